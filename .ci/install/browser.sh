@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+debian chromium fonts-dejavu-core curl

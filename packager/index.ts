@@ -1,0 +1,1 @@
+export { BuildError, DuplicatePathError } from './errors';

@@ -1,0 +1,21 @@
+export interface Progress {
+  /** Such as "Compressing" or "Downloading Node 22.12.0". */
+  readonly task: string;
+  /** In bytes, where the task can be measured. */
+  readonly done?: number;
+  readonly total?: number;
+}
+
+export interface Warning {
+  readonly message: string;
+  readonly remedy: string;
+  /** Where in the user's code, if anywhere. */
+  readonly file?: string;
+  readonly line?: number;
+}
+
+/** How a step tells of its work without printing. */
+export interface Reporter {
+  progress(progress: Progress): void;
+  warn(warning: Warning): void;
+}

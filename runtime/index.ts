@@ -1,0 +1,1 @@
+export type { FileEntry, FileSource, FolderItem } from './files/file-source';

@@ -1,0 +1,31 @@
+// npm test [-- AREA|FILE ... --node-test-flag ...]: runs every test, or those in the named folders of test/.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { root, setUp } from './set-up.mjs';
+
+const tests = path.join(root, 'test');
+
+function testFiles(area) {
+  const place = [path.join(tests, area), path.resolve(area)].find((candidate) => fs.existsSync(candidate));
+  if (place?.endsWith('.test.mjs')) return [place];
+  const names = place ? fs.readdirSync(place, { recursive: true }) : [];
+  return names.filter((name) => name.endsWith('.test.mjs')).map((name) => path.join(place, name));
+}
+
+const flags = process.argv.slice(2).filter((argument) => argument.startsWith('-'));
+const areas = process.argv.slice(2).filter((argument) => !argument.startsWith('-'));
+const unknown = areas.find((area) => testFiles(area).length === 0);
+if (unknown !== undefined) {
+  const known = fs.readdirSync(tests).filter((area) => !area.includes('.') && testFiles(area).length > 0);
+  console.error(`error: There are no tests in "${unknown}".\n  Choose from: ${known.join(', ')}.`);
+  process.exit(2);
+}
+
+setUp('--internals', '--types');
+const files = (areas.length > 0 ? areas : ['.']).flatMap(testFiles).sort();
+const run = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...flags, ...files], {
+  cwd: root,
+  stdio: 'inherit',
+});
+process.exitCode = run.status ?? 1;

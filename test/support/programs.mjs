@@ -1,0 +1,27 @@
+// Finds the outside programs that some tests need.
+import fs from 'node:fs';
+import path from 'node:path';
+
+export const root = path.join(import.meta.dirname, '../..');
+
+function searchPath() {
+  const conda = path.join(root, '.fixtures/conda');
+  const condaFolders = fs.existsSync(conda) ? fs.readdirSync(conda).map((name) => path.join(conda, name, 'bin')) : [];
+  return [...process.env.PATH.split(path.delimiter), '/usr/sbin', '/sbin', ...condaFolders];
+}
+
+export function findProgram(...names) {
+  const files = names.flatMap((name) => searchPath().map((folder) => path.resolve(folder, name)));
+  return files.find((file) => fs.existsSync(file));
+}
+
+/** The `skip` option of a test that can't run here. In CI it is false, so that the test runs and fails. */
+export function skipUnless(available, reason) {
+  return available || process.env.CI === 'true' ? false : reason;
+}
+
+/** Options for a test that needs these programs: test('...', needs('redis-server'), ...). */
+export function needs(...names) {
+  const missing = names.filter((name) => !findProgram(name));
+  return { skip: skipUnless(missing.length === 0, `needs ${missing.join(', ')}`) };
+}
