@@ -1,0 +1,39 @@
+import type { Reporter } from '../reporter';
+
+export interface Flag {
+  /** Without dashes: "out-dir". */
+  readonly name: string;
+  readonly short?: string;
+  /** What the help calls its value, such as "DIR". A flag without one is a switch, and has a --no- form too. */
+  readonly value?: string;
+  readonly repeats?: boolean;
+  readonly help: string;
+}
+
+export interface Arguments {
+  readonly positionals: string[];
+  /** What follows "--". */
+  readonly rest: string[];
+  text(name: string): string | undefined;
+  list(name: string): string[] | undefined;
+  /** Undefined if neither the switch nor its --no- form was given. */
+  isOn(name: string): boolean | undefined;
+}
+
+/** Progress and warnings go to stderr. */
+export interface Terminal extends Reporter {
+  /** Writes a line to stdout. */
+  print(line: string): void;
+  /** Colours text for stdout, if that is a terminal and NO_COLOR is not set. */
+  paint(style: 'bold' | 'dim' | 'green' | 'red' | 'yellow', text: string): string;
+}
+
+/** The command line parses the flags, answers --help, and prints a BuildError that `run` throws. */
+export interface Command {
+  /** What follows "baked-pack", such as "inspect FILE". */
+  readonly usage: string;
+  readonly flags: readonly Flag[];
+  readonly maxPositionals: number;
+  /** Resolves to the exit code. */
+  run(args: Arguments, terminal: Terminal): Promise<number>;
+}
