@@ -34,8 +34,9 @@ export interface FolderItem {
 
 /** A tree of public files. Paths start with a slash, are in NFC, and have no empty, "." or ".." segment. */
 export interface FileSource {
-  /** True if no answer ever changes, so that callers may keep what they work out from one. */
+  /** True if no file comes from a disk. The program can still put another file at a path, with `bakeFile`. */
   readonly fixed: boolean;
+  /** Gives the same object while a file is unchanged, so what is worked out from it can be kept in a WeakMap. */
   find(path: string): FileEntry | undefined;
   isFolder(path: string): boolean;
   /** Sorted by name; undefined if there is no such folder. */
