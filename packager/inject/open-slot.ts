@@ -1,0 +1,32 @@
+import fs from 'node:fs';
+import type { Slot } from './request';
+
+/** Gives a slot its life cycle. `prepare` looks at the open file, and returns how to complete it. */
+export function openSlot(
+  file: string,
+  offset: number,
+  prepare: (fd: number) => (archiveSize: number) => void | Promise<void>,
+): Slot {
+  const fd = fs.openSync(file, 'r+');
+  let isOpen = true;
+  const close = (): void => {
+    if (isOpen) fs.closeSync(fd);
+    isOpen = false;
+  };
+  const abort = (): void => {
+    close();
+    fs.rmSync(file, { force: true });
+  };
+  const complete = prepare(fd);
+  async function finish(archiveSize: number): Promise<void> {
+    try {
+      await complete(archiveSize);
+      fs.fchmodSync(fd, 0o755);
+      close();
+    } catch (error) {
+      abort();
+      throw error;
+    }
+  }
+  return { fd, offset, finish, abort };
+}

@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import type { IncomingMessage } from 'node:http';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { BuildError } from '../errors';
+import type { Reporter } from '../reporter';
+import { fetchText, fetchWithRetries } from './fetch';
+import { mirrorUrl } from './mirror-url';
+import type { Target } from './target';
+import { unpackTarGz, unpackZip } from './unpack';
+
+export interface Download {
+  readonly binary: string;
+  readonly license?: string;
+}
+
+/** Each line of SHASUMS256.txt is a digest and a file's name, as sha256sum writes them. */
+function parseChecksums(text: string): Map<string, string> {
+  const lines = text.matchAll(/^\uFEFF?([0-9a-f]{64}) [ *]?(?:\.\/)?(\S+)/gim);
+  return new Map([...lines].map(([, digest = '', name = '']) => [name, digest.toLowerCase()]));
+}
+
+/** Best first. The bare node.exe comes without the licence, but some mirrors hold nothing else for Windows. */
+function publishedNames(version: string, { platform, arch }: Target): string[] {
+  if (platform === 'win32') return [`node-v${version}-win-${arch}.zip`, `win-${arch}/node.exe`];
+  return [`node-v${version}-${platform}-${arch === 'ppc64' ? 'ppc64le' : arch}.tar.gz`];
+}
+
+async function findPublished(version: string, target: Target): Promise<{ name: string; digest: string }> {
+  const address = mirrorUrl(`v${version}/SHASUMS256.txt`);
+  const remedy = 'Choose another --node-version, or name a Node with --node FILE.';
+  const ifMissing = new BuildError(`There is no Node ${version}: ${address.shown} was not found.`, remedy);
+  const checksums = parseChecksums(await fetchText(address, { ifMissing }));
+  const names = publishedNames(version, target);
+  for (const name of names) {
+    const digest = checksums.get(name);
+    if (digest) return { name, digest };
+  }
+  throw new BuildError(`Node ${version} has no build for ${target.name}: ${address.shown} lacks ${names[0]}.`, remedy);
+}
+
+/** Returns the SHA-256 of what it saved. */
+async function save(response: IncomingMessage, file: string, task: string, reporter: Reporter): Promise<string> {
+  const hash = createHash('sha256');
+  const total = Number(response.headers['content-length']) || undefined;
+  let done = 0;
+  async function* watch(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      hash.update(chunk);
+      done += chunk.length;
+      reporter.progress({ task, done, total });
+      yield chunk;
+    }
+  }
+  await pipeline(response, watch, fs.createWriteStream(file));
+  return hash.digest('hex');
+}
+
+async function unpack(name: string, archive: string, folder: string): Promise<Download> {
+  if (name.endsWith('.exe')) return { binary: archive };
+  const binary = path.join(folder, 'node');
+  const licenseFile = path.join(folder, 'LICENSE');
+  const remedy = 'Check that NODEJS_ORG_MIRROR holds the official builds, or name a Node with --node FILE.';
+  try {
+    if (name.endsWith('.zip')) await unpackZip(archive, { 'node.exe': binary, LICENSE: licenseFile });
+    else await unpackTarGz(archive, { 'bin/node': binary, LICENSE: licenseFile });
+  } catch (cause) {
+    throw new BuildError(`${name} could not be unpacked: ${(cause as Error).message}.`, remedy, { cause });
+  }
+  if (!fs.existsSync(binary)) throw new BuildError(`${name} holds no Node program.`, remedy);
+  return { binary, license: fs.existsSync(licenseFile) ? fs.readFileSync(licenseFile, 'utf8') : undefined };
+}
+
+/** Fetches, checks and unpacks an official build, all inside `folder`. */
+export async function downloadNode(
+  version: string,
+  target: Target,
+  folder: string,
+  reporter: Reporter,
+): Promise<Download> {
+  const task = `Downloading Node ${version} for ${target.name}`;
+  reporter.progress({ task });
+  const { name, digest } = await findPublished(version, target);
+  const archive = path.join(folder, 'download');
+  await fetchWithRetries(mirrorUrl(`v${version}/${name}`), {}, async (response) => {
+    const actual = await save(response, archive, task, reporter);
+    if (actual !== digest) throw new Error(`its checksum is ${actual}, but SHASUMS256.txt says ${digest}`);
+  });
+  return unpack(name, archive, folder);
+}

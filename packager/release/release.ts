@@ -1,0 +1,18 @@
+import type { NodeBinary } from '../node/node-binary';
+import type { IncludedPackage } from './included-package';
+
+export interface ReleasedExecutable {
+  readonly file: string;
+  readonly node: NodeBinary;
+  readonly packages: readonly IncludedPackage[];
+}
+
+export interface Release {
+  readonly outDir: string;
+  readonly name: string;
+  readonly version?: string;
+  readonly license?: string;
+  readonly executables: readonly ReleasedExecutable[];
+  /** Whether to pack each executable as .tar.gz, or for Windows as .zip. */
+  readonly archives: boolean;
+}
