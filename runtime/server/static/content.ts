@@ -1,0 +1,81 @@
+import type { LRUCache } from 'lru-cache';
+import type { FileEntry } from '../../files/file-source';
+import type { Body } from './answer';
+
+/** Up to this size a file that is stored compressed is inflated in one go, and kept. */
+const SMALL_FILE_BYTES = 256 * 1024;
+const CACHE_BYTES = 16 * 1024 * 1024;
+const CACHE_FILES = 4096;
+export const CHUNK_BYTES = 64 * 1024;
+
+let inflated: LRUCache<string, Buffer> | undefined;
+
+function createCache(): LRUCache<string, Buffer> {
+  const library: typeof import('lru-cache') = require('lru-cache');
+  const sizeCalculation = (content: Buffer): number => content.length || 1;
+  return new library.LRUCache({ max: CACHE_FILES, maxSize: CACHE_BYTES, sizeCalculation });
+}
+
+function changedWhileRead(entry: FileEntry): Error {
+  return new Error(`The file "${entry.path}" changed its size while it was being sent.`);
+}
+
+function readWhole(entry: FileEntry): Buffer {
+  // Not from Node's pool, where a small buffer in the cache would keep a whole slab alive.
+  const content = Buffer.allocUnsafeSlow(entry.size);
+  for (let filled = 0; filled < content.length; ) {
+    const count = entry.read(content.subarray(filled), filled);
+    if (count === 0) throw changedWhileRead(entry);
+    filled += count;
+  }
+  return content;
+}
+
+/** True if reaching a position means inflating all that comes before it. */
+export function isCostlyToSeek(entry: FileEntry): boolean {
+  return entry.size > SMALL_FILE_BYTES && entry.stored('identity') === undefined && entry.stored('gzip') !== undefined;
+}
+
+function contentInMemory(entry: FileEntry): Buffer | undefined {
+  const stored = entry.stored('identity');
+  if (stored || entry.size > SMALL_FILE_BYTES || entry.stored('gzip') === undefined) return stored;
+  inflated ??= createCache();
+  const { digest } = entry;
+  const content = inflated.get(digest) ?? readWhole(entry);
+  inflated.set(digest, content);
+  return content;
+}
+
+async function* streamExactly(
+  entry: FileEntry,
+  start: number,
+  end: number,
+  signal: AbortSignal,
+): AsyncGenerator<Buffer> {
+  const { addAbortSignal }: typeof import('node:stream') = require('node:stream');
+  let missing = end - start;
+  for await (const chunk of addAbortSignal(signal, entry.stream(start, end))) {
+    missing -= chunk.length;
+    if (missing < 0) break;
+    yield chunk;
+  }
+  // Content-Length is promised by now, and a body of another length would run into the next answer.
+  if (missing !== 0) throw changedWhileRead(entry);
+}
+
+/** The plain content from `start` up to, but not including, `end`. */
+export function contentOf(entry: FileEntry, start = 0, end = entry.size): Body {
+  const content = contentInMemory(entry);
+  if (!content) return (signal) => streamExactly(entry, start, end, signal);
+  return end - start === content.length ? content : content.subarray(start, end);
+}
+
+export function* slicesOf(content: Buffer, length: number): Generator<Buffer> {
+  for (let start = 0; start < content.length; start += length) yield content.subarray(start, start + length);
+}
+
+/** A body in small pieces that their receiver may keep or change. */
+export async function* copiesOf(body: Body, signal: AbortSignal): AsyncGenerator<Buffer, void> {
+  if (typeof body === 'function') yield* body(signal);
+  else for (const slice of slicesOf(body, CHUNK_BYTES)) yield Buffer.from(slice);
+}

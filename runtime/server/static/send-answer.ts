@@ -1,0 +1,94 @@
+import { once } from 'node:events';
+import { type IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+import type { Answer, Body } from './answer';
+import { CHUNK_BYTES, copiesOf, slicesOf } from './content';
+import { headersToSet } from './merge-headers';
+import { dropIfStalled } from './stalled-clients';
+
+export type ErrorHandler = (error: unknown) => void;
+
+/** A plain socket sends from where the bytes lie, so a long write costs no memory. TLS encrypts each write at once. */
+const PLAIN_WRITE_BYTES = 4 * 1024 * 1024;
+
+const { write, end, writeHead } = ServerResponse.prototype;
+
+/** False if other code, such as compression or a logger, would see the bytes and might change them. */
+function goesStraightToSocket(request: IncomingMessage, response: ServerResponse): boolean {
+  const { socket } = request;
+  const isUnwrapped = response.end === end && response.write === write;
+  return isUnwrapped && socket instanceof Socket && socket.write === Socket.prototype.write;
+}
+
+function sendHead(response: ServerResponse, answer: Answer): void {
+  if (response.writeHead === writeHead && response.getHeaderNames().length === 0) {
+    response.writeHead(answer.status, answer.headers);
+    return;
+  }
+  for (const [name, value] of headersToSet(answer, (name) => response.getHeader(name))) response.setHeader(name, value);
+  response.statusCode = answer.status;
+}
+
+type Chunks = (signal: AbortSignal) => Iterable<Buffer> | AsyncIterable<Buffer>;
+
+async function pump(response: ServerResponse, answer: Answer, chunks: Chunks, onError: ErrorHandler): Promise<void> {
+  const gone = new AbortController();
+  const abort = (): void => gone.abort();
+  let started = false;
+  response.once('close', abort);
+  try {
+    for await (const chunk of chunks(gone.signal)) {
+      if (gone.signal.aborted) return;
+      // The head waits for the first chunk, so that a file that can't be read still gets its 500.
+      if (!started) {
+        sendHead(response, answer);
+        dropIfStalled(response);
+        started = true;
+      }
+      if (!response.write(chunk)) await once(response, 'drain', { signal: gone.signal });
+    }
+    if (!started) sendHead(response, answer);
+    response.end();
+  } catch (error) {
+    if (gone.signal.aborted) return;
+    if (started) response.destroy();
+    onError(error);
+  } finally {
+    response.off('close', abort);
+  }
+}
+
+function chunksOf(body: Body, isDirect: boolean, writeBytes: number): Chunks {
+  return (signal) => (isDirect && typeof body !== 'function' ? slicesOf(body, writeBytes) : copiesOf(body, signal));
+}
+
+/**
+ * Writes an answer, and keeps the headers that the response has already. If reading fails, `onError` may still answer
+ * unless `response.headersSent`; then the connection has been closed.
+ */
+export function sendAnswer(
+  request: IncomingMessage,
+  response: ServerResponse,
+  answer: Answer,
+  onError: ErrorHandler,
+): void {
+  const { body } = answer;
+  if (body === undefined) {
+    sendHead(response, answer);
+    response.end();
+    return;
+  }
+  const isDirect = goesStraightToSocket(request, response);
+  const writeBytes = isDirect && !('encrypted' in request.socket) ? PLAIN_WRITE_BYTES : CHUNK_BYTES;
+  if (typeof body !== 'function' && body.length <= writeBytes) {
+    sendHead(response, answer);
+    response.end(isDirect ? body : Buffer.from(body));
+    if (response.writableLength > 0) dropIfStalled(response);
+    return;
+  }
+  if (response.destroyed) return;
+  const start = (): void => void pump(response, answer, chunksOf(body, isDirect, writeBytes), onError);
+  // A pipelined request waits for its turn, or one packet of them would open a thousand files.
+  if (response.socket === null) response.once('socket', () => process.nextTick(start));
+  else start();
+}

@@ -1,0 +1,16 @@
+import type { ServerResponse } from 'node:http';
+
+/** Node notices a write's progress only when the timeout comes round, so a stall ends within twice this time. */
+export const STALL_TIMEOUT = 30_000;
+
+/** Closes the connection if the client stops taking this response. A timeout that the server has of its own is kept. */
+export function dropIfStalled(response: ServerResponse): void {
+  const { socket } = response;
+  if (socket === null) {
+    response.once('socket', () => dropIfStalled(response));
+  } else if (!socket.timeout && typeof socket.setTimeout === 'function') {
+    response.setTimeout(STALL_TIMEOUT, () => response.destroy());
+    // Ahead of Node's own listener, which starts the keep-alive timeout.
+    response.prependOnceListener('finish', () => socket.setTimeout(0));
+  }
+}
