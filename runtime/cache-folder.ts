@@ -1,6 +1,7 @@
 import path from 'node:path';
 
-function homeFolder(): string {
+/** Empty if the user has none. */
+export function homeFolder(): string {
   const os: typeof import('node:os') = require('node:os');
   try {
     return os.homedir();
@@ -23,9 +24,9 @@ export function platformCacheFolder(): string | undefined {
 }
 
 /** Other users share the temp folder, so the name holds the user's id. */
-export function tempCacheFolder(parent?: string): string {
+export function tempCacheFolder(): string {
   const os: typeof import('node:os') = require('node:os');
-  return path.resolve(parent ?? os.tmpdir(), `baked-pack-${process.geteuid?.() ?? 'cache'}`);
+  return path.resolve(os.tmpdir(), `baked-pack-${process.geteuid?.() ?? 'cache'}`);
 }
 
 /** Where this user's cache belongs. The folder may not exist yet. */

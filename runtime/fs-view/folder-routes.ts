@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import { encodeName, type Options, toOptions } from './arguments';
+import { openDir } from './dir';
+import { systemError } from './errors';
+import type { Locator, Place } from './locator';
+import { realFs } from './real-fs';
+import { entryAt, passOn, type Route, type Routes } from './route';
+
+/** libuv's numbers for the kinds of entry. */
+const DIRENT_TYPES = { file: 1, folder: 2, link: 3 };
+const Dirent = fs.Dirent as unknown as new (name: string, type: number, parentPath: string) => fs.Dirent;
+
+/** True where the view has something to list, even if the disk has a folder there too. */
+const isListed = (place: Place | undefined): place is Place =>
+  place !== undefined && (!place.isReal || (place.mount?.kind === 'overlay' && place.entry?.kind === 'folder'));
+
+function listOne(folder: string, locator: Locator, syscall: string): fs.Dirent[] {
+  const place = locator.locate(folder);
+  const readDisk = (): fs.Dirent[] =>
+    realFs
+      .readdirSync(place?.redirect ?? folder, { withFileTypes: true })
+      .map((item) => (place?.redirect ? Object.assign(item, { parentPath: folder }) : item));
+  if (!isListed(place)) return readDisk();
+  const entry = entryAt(place, syscall);
+  if (entry.kind !== 'folder') throw systemError('ENOTDIR', syscall, folder);
+  const baked = entry.children().map((child) => new Dirent(child.name, DIRENT_TYPES[child.kind], folder));
+  if (!place.isReal) return baked;
+  const merged = new Map([...baked, ...readDisk()].map((item) => [item.name, item]));
+  return [...merged.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
+}
+
+interface Pending {
+  readonly folder: string;
+  readonly relative: string;
+  /** The targets of the links on the way, which end a loop. */
+  readonly followed: readonly string[];
+}
+
+function linkedFolder(link: string): string | undefined {
+  return fs.statSync(link, { throwIfNoEntry: false })?.isDirectory() ? fs.realpathSync(link) : undefined;
+}
+
+/** Breadth first. Like Node, it enters linked folders only when it returns plain names. */
+function list(start: string, options: Options, locator: Locator, syscall: string): unknown[] {
+  const { paths } = locator;
+  const results: unknown[] = [];
+  const queue: Pending[] = [{ folder: start, relative: '', followed: [] }];
+  for (const { folder, relative, followed } of queue) {
+    for (const item of listOne(folder, locator, syscall)) {
+      const name = relative ? paths.join(relative, item.name) : item.name;
+      if (options.recursive && !item.isFile()) {
+        const child = paths.join(folder, item.name);
+        const target = item.isSymbolicLink() && !options.withFileTypes && linkedFolder(child);
+        if (item.isDirectory()) queue.push({ folder: child, relative: name, followed });
+        if (target && !followed.includes(target))
+          queue.push({ folder: child, relative: name, followed: [...followed, target] });
+      }
+      results.push(
+        options.withFileTypes
+          ? Object.assign(item, { name: encodeName(item.name, options) })
+          : encodeName(name, options),
+      );
+    }
+  }
+  return results;
+}
+
+function listing(answer: (folder: string, options: Options, locator: Locator) => unknown): Route {
+  return (args, locator) => {
+    const place = locator.locate(args[0]);
+    return isListed(place) ? () => answer(place.given, toOptions(args[1]), locator) : passOn(args, 0, place);
+  };
+}
+
+export const folderRoutes: Routes = {
+  readdir: listing((folder, options, locator) => list(folder, options, locator, 'scandir')),
+  opendir: listing((folder, options, locator) =>
+    openDir(folder, list(folder, { ...options, withFileTypes: true }, locator, 'opendir') as fs.Dirent[]),
+  ),
+};

@@ -1,0 +1,118 @@
+import fs from 'node:fs';
+import type { ArchiveEntry } from '../archive/types';
+import { bytesOf, encodeName, encodingOf, type Options, onlyReads, toOptions } from './arguments';
+import { codedError, systemError } from './errors';
+import { CallbackValues } from './forms';
+import type { Locator, Place } from './locator';
+import { OpenFile } from './open-file';
+import { realFs } from './real-fs';
+import { entryAt, passOn, type Route, type Routes, reading } from './route';
+import { fileSystemStats, statsOf } from './stats';
+import { openForWriting } from './write-routes';
+
+const { W_OK, X_OK, O_DIRECTORY } = fs.constants;
+const EXECUTE_BITS = 0o111;
+
+function intoOwnBuffer(content: Buffer, given: NonNullable<Options['buffer']>): Buffer {
+  const target = bytesOf(typeof given === 'function' ? given(content.length) : given);
+  if (target.length >= content.length) return target.subarray(0, content.copy(target));
+  const message = `The property 'options.buffer' is smaller than the file size of ${content.length} bytes.`;
+  throw codedError('ERR_INVALID_ARG_VALUE', message, TypeError);
+}
+
+/** What `readFile` returns for these options. */
+export function fileResult(read: () => Buffer, options: Options): Buffer | string {
+  const encoding = encodingOf(options);
+  const content = options.buffer ? intoOwnBuffer(read(), options.buffer) : read();
+  return encoding ? content.toString(encoding as BufferEncoding) : content;
+}
+
+function contentAt(place: Place): Buffer {
+  const entry = entryAt(place, 'open');
+  if (entry.kind === 'folder') throw systemError('EISDIR', 'read');
+  return entry.content();
+}
+
+const readPath = reading((place, args) => fileResult(() => contentAt(place), toOptions(args[1])));
+
+const readFile: Route = (args, locator) => {
+  const options = toOptions(args[1]);
+  const file = OpenFile.find(args[0]);
+  if (file) return () => fileResult(() => file.readToEnd(), options);
+  return (onlyReads(options.flag) ? readPath : openForWriting)(args, locator);
+};
+
+/** The route of `open`, which gives a descriptor or a FileHandle. */
+export function opening(present: (file: OpenFile) => unknown): Route {
+  const openForReading = reading((place, [, flags]) => {
+    const entry = entryAt(place, 'open');
+    const wantsFolder = typeof flags === 'number' && (flags & O_DIRECTORY) !== 0;
+    if (wantsFolder && entry.kind !== 'folder') throw systemError('ENOTDIR', 'open', place.given);
+    return present(new OpenFile(entry));
+  });
+  return (args, locator) => (onlyReads(args[1]) ? openForReading : openForWriting)(args, locator);
+}
+
+/** Relative, so that it also holds in a copy of the folder. */
+function linkText(link: ArchiveEntry, { paths }: Locator): string {
+  return paths.relative(paths.dirname(`/${link.path}`), `/${link.target}`) || '.';
+}
+
+/** The asynchronous `stat` has this option only in later Nodes. */
+const hasAsyncNoEntry = (): boolean => realFs.stat.toString().includes('throwIfNoEntry');
+
+function statting(syscall: 'stat' | 'lstat'): Route {
+  return (args, locator) => {
+    const place = locator.locate(args[0]);
+    if (!place || place.isReal) return passOn(args, 0, place);
+    const { bigint, throwIfNoEntry } = toOptions(args[1]);
+    return (form) => {
+      const link = syscall === 'lstat' && place.unfollowed?.kind === 'link' && place.unfollowed;
+      if (link) return statsOf(link, bigint, Buffer.byteLength(linkText(link, locator)));
+      const mayMiss = throwIfNoEntry === false && (form === 'sync' || (syscall === 'stat' && hasAsyncNoEntry()));
+      return mayMiss && !place.entry ? undefined : statsOf(entryAt(place, syscall), bigint);
+    };
+  };
+}
+
+function access(place: Place, [, mode]: unknown[]): void {
+  const entry = entryAt(place, 'access');
+  const wanted = typeof mode === 'number' ? mode : 0;
+  if (wanted & W_OK && place.mount?.kind !== 'overlay') throw systemError('EROFS', 'access', place.given);
+  const isRunnable = process.platform === 'win32' || entry.mode & EXECUTE_BITS;
+  if (wanted & X_OK && !isRunnable) throw systemError('EACCES', 'access', place.given);
+}
+
+/** The system call differs, since Node's plain `realpath` is written in JavaScript. */
+export function realPathRoute(syscall: 'lstat' | 'realpath'): Route {
+  return reading((place, args, locator) => {
+    const entry = entryAt(syscall === 'lstat' ? { ...place, given: place.absolute } : place, syscall);
+    return encodeName(locator.pathOf(entry, place.mount), toOptions(args[1]));
+  });
+}
+
+export const blobRoute: Route = reading((place, args) => {
+  if (place.entry?.kind !== 'file') throw codedError('ERR_INVALID_ARG_VALUE', 'Unable to open file as blob', TypeError);
+  return new Blob([place.entry.content()], { type: toOptions(args[1]).type });
+});
+
+export const readRoutes: Routes = {
+  readFile,
+  open: opening((file) => file.descriptor),
+  stat: statting('stat'),
+  lstat: statting('lstat'),
+  statfs: reading((place, args) => entryAt(place, 'statfs') && fileSystemStats(toOptions(args[1]).bigint)),
+  access: reading(access),
+  exists(args, locator) {
+    const place = locator.locate(args[0]);
+    if (!place || place.isReal) return passOn(args, 0, place);
+    const exists = place.entry !== undefined;
+    return (form) => (form === 'sync' ? exists : new CallbackValues([exists]));
+  },
+  readlink: reading((place, args, locator) => {
+    const link = place.unfollowed ?? entryAt(place, 'readlink');
+    if (link.kind !== 'link') throw systemError('EINVAL', 'readlink', place.given);
+    return encodeName(linkText(link, locator), toOptions(args[1]));
+  }),
+  realpath: realPathRoute('lstat'),
+};
