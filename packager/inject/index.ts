@@ -11,6 +11,7 @@ import type { BaseFacts } from './make-base';
 import { openSlot } from './open-slot';
 import type { ExecutableRequest, Slot } from './request';
 import { closeSlot } from './slot-layout';
+import { readIcon } from './windows-icon';
 
 export { supportsExecArgv } from '../node/version';
 export type { ExecutableRequest, Slot, WindowsDetails } from './request';
@@ -25,8 +26,10 @@ export function archiveLimit(target: Target): number {
 }
 
 function baseFileFor(request: ExecutableRequest): string {
-  const { node, bootScript, keepSymbols, cacheFolder } = request;
-  const inputs = [BASE_FORMAT, ownVersion, node.id, bootScript, seaConfig(request), keepSymbols];
+  const { node, bootScript, keepSymbols, windows, cacheFolder } = request;
+  const isWindows = node.target.platform === 'win32';
+  const details = isWindows && { ...windows, icon: windows.icon === undefined ? '' : sha256(readIcon(windows.icon)) };
+  const inputs = [BASE_FORMAT, ownVersion, node.id, bootScript, seaConfig(request), keepSymbols, details];
   const key = sha256(JSON.stringify(inputs)).slice(0, 24);
   return path.join(cacheFolder, 'bases', `${node.target.name}-${node.version}-${key}`);
 }
@@ -50,7 +53,7 @@ function openWithoutSlot(request: ExecutableRequest, failedAssumption: string): 
     remedy: 'Use an official Node, with --node-version.',
   });
   fs.writeFileSync(request.file, '');
-  return openSlot(request.file, 0, (fd) => (archiveSize) => injectWithPostject(request, fd, archiveSize));
+  return openSlot(request, 0, (fd) => (archiveSize) => injectWithPostject(request, fd, archiveSize));
 }
 
 /** Starts an executable as a copy of the cached base for this Node, which is made first if need be. */
@@ -67,7 +70,7 @@ export async function openExecutable(request: ExecutableRequest): Promise<Slot> 
     throw error;
   }
   const { layout } = facts;
-  return openSlot(request.file, layout.offset, (fd) => {
+  return openSlot(request, layout.offset, (fd) => {
     const rest = readAt(fd, layout.offset, fs.fstatSync(fd).size - layout.offset);
     return (archiveSize) => closeSlot(fd, layout, rest, archiveSize);
   });

@@ -7,10 +7,13 @@ export const MACH_O_MAGIC = 0xfeedfacf;
 export const MACH_HEADER = { cpu: 4, commandCount: 16, commandsSize: 20, size: 32 } as const;
 
 /** Offsets in an LC_SEGMENT_64 command, and its size. Its section headers follow it. */
-export const MACH_SEGMENT = { name: 8, address: 24, memorySize: 32, offset: 40, fileSize: 48, sections: 64, size: 72 };
+export const MACH_SEGMENT = { name: 8, address: 24, memorySize: 32, offset: 40, fileSize: 48, size: 72 };
+
+/** Offsets in a section header. */
+export const MACH_SECTION = { length: 40, offset: 48 } as const;
 
 /** Offsets in a command that points at one table in __LINKEDIT, and its size. */
-export const TABLE_COMMAND = { offset: 8, length: 12, size: 16 } as const;
+export const TABLE_COMMAND = { offset: 8, size: 16 } as const;
 
 export const LC_SEGMENT_64 = 0x19;
 export const LC_CODE_SIGNATURE = 0x1d;
@@ -62,6 +65,11 @@ export function readMachSegments(image: Buffer): MachSegment[] {
       offset: readUint64(image, position + MACH_SEGMENT.offset),
       fileSize: readUint64(image, position + MACH_SEGMENT.fileSize),
     }));
+}
+
+/** For __TEXT, this is where the room for load commands ends. */
+export function firstSectionOffset(image: Buffer, segment: MachSegment): number {
+  return image.readUInt32LE(segment.header + MACH_SEGMENT.size + MACH_SECTION.offset);
 }
 
 export function readMachLibraries(image: Buffer): string[] {

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import type { Slot } from './request';
+import type { ExecutableRequest, Slot } from './request';
 
 /** Gives a slot its life cycle. `prepare` looks at the open file, and returns how to complete it. */
 export function openSlot(
-  file: string,
+  { file, node }: ExecutableRequest,
   offset: number,
   prepare: (fd: number) => (archiveSize: number) => void | Promise<void>,
 ): Slot {
@@ -21,6 +21,10 @@ export function openSlot(
   async function finish(archiveSize: number): Promise<void> {
     try {
       await complete(archiveSize);
+      if (node.target.platform === 'darwin') {
+        const { signAdHoc }: typeof import('./mach-o-signature') = require('./mach-o-signature');
+        await signAdHoc(fd);
+      }
       fs.fchmodSync(fd, 0o755);
       close();
     } catch (error) {

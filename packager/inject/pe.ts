@@ -9,14 +9,12 @@ export const PE_HEADER = {
   sectionCount: 6,
   optionalHeaderSize: 20,
   optionalHeader: 24,
-  initializedDataSize: 32,
   sectionAlignment: 56,
   fileAlignment: 60,
   imageSize: 80,
   checksum: 88,
   resourceAddress: 152,
   resourceSize: 156,
-  certificateTable: 168,
 } as const;
 
 /** Offsets in a section header, and its size. */
