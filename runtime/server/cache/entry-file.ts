@@ -1,0 +1,23 @@
+// A cache file, version 1, is named KEY.json and holds
+//   { "version": 1, "checksum": ..., "entry": { "path", "expires", "vary", "headers", "body" } }
+// The body is in Base64. The checksum is the SHA-256, in hex, of KEY followed by the JSON of "entry".
+import { sha256 } from '../protection/secrets';
+import type { CacheEntry } from './entry';
+
+const VERSION = 1;
+
+export function formatEntry(key: string, { path, expires, vary, headers, body }: CacheEntry): string {
+  const entry = { path, expires, vary, headers, body: body.toString('base64') };
+  return JSON.stringify({ version: VERSION, checksum: sha256(key, JSON.stringify(entry)), entry });
+}
+
+/** Undefined for a file that is damaged, renamed or of another version. */
+export function parseEntry(key: string, text: string): CacheEntry | undefined {
+  try {
+    const { version, checksum, entry } = JSON.parse(text);
+    if (version !== VERSION || checksum !== sha256(key, JSON.stringify(entry))) return undefined;
+    return { ...entry, body: Buffer.from(entry.body, 'base64') };
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,12 @@
+import { andThen, type Filter, type Handler } from './handler';
+
+const FIRST_REFUSING_STATUS = 300;
+
+/** A filter's return value is no answer by itself: `(c) => (c.state.user = user)` must not send the user. */
+export function beforeFilter(filter: Filter): Handler {
+  return (c, next) =>
+    andThen(filter(c), (value) => {
+      if (c.answered) return undefined;
+      return c.statusCode >= FIRST_REFUSING_STATUS ? value : next();
+    });
+}

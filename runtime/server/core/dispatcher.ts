@@ -1,0 +1,142 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { ErrorHandlers, logFailure } from '../errors/error-handlers';
+import { showError } from '../errors/error-page';
+import { HttpError } from '../errors/http-error';
+import { send } from '../response/send';
+import { canonicalPath } from '../routing/canonical-path';
+import { overrideMethod } from '../routing/method-override';
+import { joinPaths, parsePattern } from '../routing/pattern';
+import { type Route, RouteTable, WEBSOCKET } from '../routing/route-table';
+import type { Declaration } from '../routing/router';
+import { scopeTest } from '../routing/scope';
+import type { Site } from '../static/site';
+import { type Chain, runEach, runSteps } from './chain';
+import { asHandler } from './connect';
+import { Context } from './context';
+import type { Filter, Handler, Pending } from './handler';
+import { ScopedSteps } from './scoped-steps';
+import type { Settings } from './settings';
+import { answerUnrouted, answerWithAsset } from './unrouted';
+
+/** Gets the context in place of the sending. True if it has taken over the connection. */
+export type TakeOver = (c: Context) => boolean;
+
+const NO_STEPS: readonly Handler[] = [];
+const STARTS_WITH_PARAMETER = /^\/[:*]/;
+
+/** "/:slug" and "/*path" would otherwise swallow /favicon.ico. A route that can refuse or pass on still runs first. */
+function yieldsToFiles({ pattern, steps }: Route): boolean {
+  return STARTS_WITH_PARAMETER.test(pattern.text) && steps.length === 1 && (steps[0]?.length ?? 0) < 2;
+}
+
+function removeUploads(c: Context): void {
+  const { uploads } = c.startedBody ?? {};
+  if (!uploads) return;
+  const { incoming, outgoing } = c;
+  const remove = (): void => {
+    incoming.socket.off('close', remove);
+    outgoing.off('close', remove);
+    uploads.remove().catch((error) => logFailure(c, error));
+  };
+  // A pipelined response that is still waiting for its turn is not told when the socket closes.
+  if (outgoing.destroyed || outgoing.writableFinished || incoming.socket.destroyed) remove();
+  else for (const emitter of [outgoing, incoming.socket]) emitter.on('close', remove);
+}
+
+/** Takes a request through an app: its route, the middleware, the after filters, and the sending. */
+export class Dispatcher {
+  readonly routes = new RouteTable();
+  private readonly middleware = new ScopedSteps<Handler>();
+  private readonly afterFilters = new ScopedSteps<Filter>();
+  private readonly errors = new ErrorHandlers((c, error) => this.showDefaultError(c, error));
+  private readonly chain: Chain = { errors: this.errors, last: (c) => answerUnrouted(c, this.routes, this.site()) };
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly site: () => Site | undefined,
+  ) {}
+
+  declare(declared: Declaration, prefix: string, depth: number): void {
+    if (declared.kind === 'route') {
+      const pattern = parsePattern(joinPaths(prefix, declared.path));
+      this.routes.add({ method: declared.method, pattern, steps: declared.steps.map((step) => asHandler(step)) });
+    } else if (declared.kind === 'middleware') {
+      const step = asHandler(declared.step, typeof declared.scope === 'string' ? prefix + declared.scope : prefix);
+      this.middleware.add({ step, applies: scopeTest(prefix, declared.scope), rank: depth });
+    } else if (declared.kind === 'after') {
+      this.afterFilters.add({ step: declared.filter, applies: scopeTest(prefix, declared.scope), rank: -depth });
+    } else {
+      this.errors.add({ ...declared, applies: scopeTest(prefix, '/'), depth });
+    }
+  }
+
+  /** With `takeOver`, the request is the handshake of a WebSocket. */
+  dispatch(req: IncomingMessage, res: ServerResponse, takeOver?: TakeOver): void {
+    const path = canonicalPath(req.url ?? '/');
+    const c = new Context(req, res, path ?? '/', this.settings);
+    try {
+      if (path === undefined) throw new HttpError(400, 'The path has a broken percent escape.');
+      const overriding = c.method === 'POST' ? overrideMethod(c, this.routes) : undefined;
+      const pending = overriding ? overriding.then(() => this.answer(c)) : this.answer(c, takeOver && WEBSOCKET);
+      if (pending) pending.then(() => this.conclude(c, takeOver)).catch((error) => this.sendFailure(c, error));
+      else this.conclude(c, takeOver)?.catch((error) => this.sendFailure(c, error));
+    } catch (error) {
+      this.sendFailure(c, error);
+    }
+  }
+
+  private answer(c: Context, method = c.method): Pending {
+    const match = this.routes.find(method, c.path);
+    if (match && !(yieldsToFiles(match.value) && method !== WEBSOCKET && this.isFile(c))) {
+      c.route = match.value;
+      c.params = match.params;
+    }
+    const middleware = this.middleware.for(c);
+    const own = c.route?.steps ?? NO_STEPS;
+    return runSteps(c, middleware.length === 0 ? own : middleware.concat(own), 0, this.chain);
+  }
+
+  private isFile(c: Context): boolean {
+    return (c.method === 'GET' || c.method === 'HEAD') && this.site()?.has(c.incoming) === true;
+  }
+
+  private conclude(c: Context, takeOver: TakeOver | undefined): Pending {
+    const filters = this.afterFilters.for(c);
+    const pending = c.finalSteps || filters.length > 0 ? this.runFinalSteps(c, filters) : undefined;
+    if (pending) return pending.then(() => this.deliver(c, takeOver));
+    this.deliver(c, takeOver);
+    return undefined;
+  }
+
+  private runFinalSteps(c: Context, filters: readonly Filter[]): Pending {
+    return runEach(c, [...filters, ...(c.finalSteps ?? [])], this.errors);
+  }
+
+  private deliver(c: Context, takeOver: TakeOver | undefined): void {
+    if (!takeOver?.(c)) send(c, this.sendFailure);
+    removeUploads(c);
+  }
+
+  /** For what fails outside the steps, such as a stream. If even the error can't be sent, the connection ends. */
+  private readonly sendFailure = (c: Context, error: unknown): void => {
+    const abandon = (): void => void c.outgoing.destroy();
+    const attempt = async (): Promise<void> => {
+      await this.errors.handle(c, error);
+      send(c, abandon);
+    };
+    void attempt()
+      .catch(abandon)
+      .finally(() => removeUploads(c));
+  };
+
+  private showDefaultError(c: Context, error: Error): void {
+    const page = c.statusCode === 404 && this.wantsNotFoundPage(c) ? this.site()?.notFoundPage(c.incoming) : undefined;
+    if (page) answerWithAsset(c, page);
+    else showError(c, error, () => this.routes.all.map(({ method, pattern }) => `${method.padEnd(8)}${pattern.text}`));
+  }
+
+  private wantsNotFoundPage({ route, incoming }: Context): boolean {
+    const accept = incoming.headers.accept ?? '';
+    return accept.includes('text/html') || (!route && !accept.includes('json'));
+  }
+}

@@ -1,0 +1,46 @@
+import { HttpError } from '../errors/http-error';
+import { parseForm } from './fields';
+import { FORM, isJson, mediaType } from './media-type';
+
+const CHARSET = /;\s*charset\s*=\s*"?([^\s;"]+)/i;
+/** A key can also be spelt with escapes. */
+const MAY_REACH_PROTOTYPE = /__proto__|prototype|\\u00[5-7]/;
+
+function charsetOf(bytes: Buffer, contentType: string): string {
+  // Windows PowerShell writes UTF-16, and says so only with a byte order mark.
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  return CHARSET.exec(contentType)?.[1] ?? 'utf-8';
+}
+
+function decodeText(bytes: Buffer, contentType: string): string {
+  const charset = charsetOf(bytes, contentType);
+  try {
+    return new TextDecoder(charset, { fatal: true }).decode(bytes);
+  } catch (error) {
+    if (error instanceof RangeError) throw new HttpError(415, `The charset "${charset}" is unknown. Send UTF-8.`);
+    throw new HttpError(400, `The body is not valid ${charset}. Send UTF-8, or name the charset in Content-Type.`);
+  }
+}
+
+/** Drops the keys through which a deep merge in the app would reach Object.prototype. */
+function withoutPrototypeKeys(key: string, value: unknown): unknown {
+  const holdsPrototype = typeof value === 'object' && value !== null && Object.hasOwn(value, 'prototype');
+  return key === '__proto__' || (key === 'constructor' && holdsPrototype) ? undefined : value;
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text, MAY_REACH_PROTOTYPE.test(text) ? withoutPrototypeKeys : undefined);
+  } catch (cause) {
+    throw new HttpError(400, `The body is not valid JSON: ${(cause as Error).message}`, { cause });
+  }
+}
+
+export function parseBody(bytes: Buffer, contentType = ''): unknown {
+  const type = mediaType(contentType);
+  if (type.startsWith('text/')) return decodeText(bytes, contentType);
+  if (isJson(type)) return bytes.length === 0 ? {} : parseJson(decodeText(bytes, contentType));
+  if (type === FORM) return parseForm(decodeText(bytes, contentType));
+  return bytes.length === 0 && type === '' ? {} : bytes;
+}

@@ -1,0 +1,84 @@
+import type { ServerResponse } from 'node:http';
+import type { Context } from '../core/context';
+import type { Answer as AssetAnswer, HeaderFields } from '../static/answer';
+import { sendAnswer } from '../static/send-answer';
+import { sendFile } from '../static/send-file';
+import { dropIfStalled } from '../static/stalled-clients';
+import { type Answer, discard } from './answer';
+import { sendStream } from './send-stream';
+
+export type SendFailure = (c: Context, error: unknown) => void;
+
+const POWERED_BY = 'X-Powered-By';
+const NO_CONTENT = 204;
+const NOT_MODIFIED = 304;
+/** A smaller body fits the socket's buffer, so it can't be held up by a client that doesn't read. */
+const LARGE_BODY = 64 * 1024;
+
+/** A file's headers are prepared once, and so is their copy with X-Powered-By. */
+const poweredHeaders = new WeakMap<HeaderFields, HeaderFields>();
+
+function powered(headers: HeaderFields, name: string): HeaderFields {
+  let copy = poweredHeaders.get(headers);
+  if (copy?.[POWERED_BY] !== name) {
+    copy = { ...headers, [POWERED_BY]: name };
+    poweredHeaders.set(headers, copy);
+  }
+  return copy;
+}
+
+/** All headers go in one call, which Node serves much faster than setHeader(). */
+function sendContent(res: ServerResponse, content: string | Uint8Array, type: string, poweredBy: string | false): void {
+  const length = typeof content === 'string' ? Buffer.byteLength(content) : content.length;
+  const headers: Record<string, string> = {
+    'Content-Type': String(res.getHeader('content-type') ?? type),
+    'Content-Length': `${length}`,
+  };
+  if (poweredBy) headers[POWERED_BY] = poweredBy;
+  res.writeHead(res.statusCode, headers);
+  res.end(content);
+  if (length > LARGE_BODY) dropIfStalled(res);
+}
+
+function sendAsset(c: Context, { headers, body }: AssetAnswer, poweredBy: string | false, fail: SendFailure): void {
+  const answer = { status: c.statusCode, headers: poweredBy ? powered(headers, poweredBy) : headers, body };
+  sendAnswer(c.incoming, c.outgoing, answer, (error) => fail(c, error));
+}
+
+/** Keeps what was made for one visitor out of the caches of proxies, unless the app has decided for itself. */
+function keepPrivate(res: ServerResponse, answer: Answer | undefined): void {
+  if (res.hasHeader('cache-control')) return;
+  const usual = answer?.kind === 'asset' ? answer.asset.headers['Cache-Control'] : undefined;
+  res.setHeader('Cache-Control', `private, ${usual ?? 'no-cache'}`);
+}
+
+function sendNothing(c: Context, hasBody: boolean): void {
+  // Only a handler of HEAD can know of a length that it doesn't send.
+  const hasOwnLength = c.method === 'HEAD' && c.outgoing.hasHeader('content-length');
+  if (hasBody && !hasOwnLength) c.setHeader('Content-Length', '0');
+  if (c.answer) discard(c.answer);
+  c.outgoing.end();
+}
+
+/** Writes the context's answer. `fail` gets an error of a file or a stream, which comes after this has returned. */
+export function send(c: Context, fail: SendFailure): void {
+  const { answer, outgoing: res } = c;
+  if (res.headersSent || answer?.kind === 'own') {
+    if (answer) discard(answer);
+    return;
+  }
+  if (c.personal) keepPrivate(res, answer);
+  const poweredBy = c.poweredBy !== false && !res.hasHeader('x-powered-by') && c.poweredBy;
+  const hasBody = res.statusCode !== NO_CONTENT && res.statusCode !== NOT_MODIFIED;
+  if (answer?.kind === 'content' && hasBody) {
+    sendContent(res, answer.content, answer.type, poweredBy);
+  } else if (answer?.kind === 'asset') {
+    sendAsset(c, answer.asset, poweredBy, fail);
+  } else {
+    const onError = (error: unknown): void => fail(c, error);
+    if (poweredBy) res.setHeader(POWERED_BY, poweredBy);
+    if (answer?.kind === 'file' && hasBody) sendFile(c.incoming, res, answer.entry, onError);
+    else if (answer?.kind === 'stream' && hasBody) sendStream(c, answer.stream, answer.type).catch(onError);
+    else sendNothing(c, hasBody);
+  }
+}

@@ -1,0 +1,89 @@
+import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { WebSocket } from 'ws';
+import type { Context } from '../core/context';
+import type { Dispatcher } from '../core/dispatcher';
+import { canonicalPath } from '../routing/canonical-path';
+import { WEBSOCKET } from '../routing/route-table';
+import { runConnection } from './connection';
+import { type Acceptance, SWITCHING_PROTOCOLS } from './handshake';
+
+const GOING_AWAY = 1001;
+/** How long a client gets to answer the closing of its connection. */
+const CLOSE_TIMEOUT_MS = 2000;
+
+/** Node hands over every request with an Upgrade header, such as the "h2c" that curl and Java add to plain ones. */
+function serveAsPlainRequest(server: Server, req: IncomingMessage, socket: Socket, head: Buffer): void {
+  const fields = req.rawHeaders.flatMap((name, index) =>
+    index % 2 === 0 && !/^(?:upgrade|connection)$/i.test(name) ? `${name}: ${req.rawHeaders[index + 1]}` : [],
+  );
+  const lines = [`${req.method} ${req.url} HTTP/${req.httpVersion}`, ...fields, 'Connection: close', '', ''];
+  socket.unshift(Buffer.concat([Buffer.from(lines.join('\r\n'), 'latin1'), head]));
+  server.emit('encrypted' in socket ? 'secureConnection' : 'connection', socket);
+}
+
+/** A response for a socket that Node's server has let go of, so that middleware can refuse as it always does. */
+function responseOn(req: IncomingMessage, socket: Socket): ServerResponse {
+  const res = new ServerResponse(req);
+  res.shouldKeepAlive = false;
+  res.assignSocket(socket);
+  socket.on('drain', () => res.emit('drain'));
+  return res.on('finish', () => socket.destroySoon());
+}
+
+function headerLines(res: ServerResponse): string[] {
+  return Object.entries(res.getHeaders()).flatMap(([name, values]) =>
+    [values].flat().map((each) => `${name}: ${each}`),
+  );
+}
+
+/** The WebSockets of one server. */
+export class Upgrades {
+  private readonly open = new Set<WebSocket>();
+  private isClosing = false;
+
+  constructor(private readonly dispatcher: Dispatcher) {}
+
+  handle(req: IncomingMessage, socket: Socket, head: Buffer): void {
+    const { server, _httpMessage: earlierResponse } = socket as Socket & { server: Server; _httpMessage?: unknown };
+    // A request that was pipelined before this one is still being answered on the socket.
+    if (earlierResponse) return void socket.destroy();
+    const isWebSocket = req.method === 'GET' && req.headers.upgrade?.toLowerCase() === 'websocket';
+    if (!isWebSocket || !this.dispatcher.routes.find(WEBSOCKET, canonicalPath(req.url ?? '') ?? '')) {
+      // Another listener, such as that of Socket.IO, may want it.
+      if (!isWebSocket || server.listenerCount('upgrade') === 1) serveAsPlainRequest(server, req, socket, head);
+      return;
+    }
+    this.dispatcher.dispatch(req, responseOn(req, socket), (c) => {
+      if (!c.webSocket || c.statusCode !== SWITCHING_PROTOCOLS) return false;
+      this.accept(c, c.webSocket, head);
+      return true;
+    });
+  }
+
+  /** Tells every client that the server is going away, and resolves when all are gone. */
+  async closeAll(): Promise<void> {
+    this.isClosing = true;
+    await Promise.all([...this.open].map((raw) => this.close(raw)));
+  }
+
+  private close(raw: WebSocket): Promise<void> {
+    const timer = setTimeout(() => raw.terminate(), CLOSE_TIMEOUT_MS);
+    raw.close(GOING_AWAY);
+    return new Promise((resolve) => raw.once('close', () => resolve(clearTimeout(timer))));
+  }
+
+  private accept(c: Context, { handlers, maxMessageSize }: Acceptance, head: Buffer): void {
+    const { WebSocketServer }: typeof import('ws') = require('ws');
+    const { incoming, outgoing } = c;
+    const handshake = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: maxMessageSize });
+    handshake.on('headers', (lines) => lines.push(...headerLines(outgoing)));
+    outgoing.detachSocket(incoming.socket);
+    handshake.handleUpgrade(incoming, incoming.socket, head, (raw) => {
+      this.open.add(raw);
+      raw.on('close', () => this.open.delete(raw));
+      runConnection(raw, handlers, c);
+      if (this.isClosing) void this.close(raw);
+    });
+  }
+}
