@@ -15,6 +15,9 @@ interface LogRecord {
   readonly userAgent: string | undefined;
 }
 
+/** Lines that a pipe's reader doesn't take would pile up in memory. */
+const MAX_UNREAD_BYTES = 4 * 1024 * 1024;
+
 /** So that nothing a client sends can start a line or steer a terminal. */
 function printable(line: string): string {
   return line.replace(/[^ -~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -59,7 +62,9 @@ function whenDone(request: IncomingMessage, response: ServerResponse, report: (r
 
 export function withAccessLog(listener: RequestListener, format: 'text' | 'json', logger: Logger): RequestListener {
   const toLine = format === 'json' ? JSON.stringify : asText;
-  const report = (record: LogRecord): void => logger.info(printable(toLine(record)));
+  const report = (record: LogRecord): void => {
+    if (logger !== console || process.stdout.writableLength < MAX_UNREAD_BYTES) logger.info(printable(toLine(record)));
+  };
   return (request, response) => {
     whenDone(request, response, report);
     listener(request, response);

@@ -53,7 +53,12 @@ export async function startServer(
 
   const socketFile = sharedSocket ? undefined : await claimSocketFile(options.socket, options.socketMode);
   await bindServer(server, options, sharedSocket ?? socketFile?.draft);
-  socketFile?.publish();
+  try {
+    socketFile?.publish();
+  } catch (error) {
+    server.close();
+    throw error;
+  }
   // Failing to accept one connection, as when descriptors run out, is no reason to drop the others.
   server.on('error', (error) => (options.logger ?? console).error(`error: ${error.message}`));
 

@@ -76,6 +76,8 @@ async function run(
   const { values, positionals } = await readCommandLine(given);
   const options = { ...given, ...resolveSettings(given, values, process.env) };
   await given.onFlags?.(values, positionals);
+  // A log that can't be written, to a closed pipe or a full disk, is no reason to stop serving.
+  for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
   const isWorker = isClusterWorker();
   const workers = isWorker ? 0 : countWorkers(options);
   if (workers > 0) return superviseWorkers(workers, options, (url) => announce(options, url, workers));

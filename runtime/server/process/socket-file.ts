@@ -64,9 +64,15 @@ export class SocketFile {
   /** Gives a newly bound draft its real name. */
   publish(): void {
     if (!fs.existsSync(this.draft)) return;
-    if (this.mode !== undefined) fs.chmodSync(this.draft, this.mode);
-    this.identity = identify(this.draft);
-    fs.renameSync(this.draft, this.absolute);
+    try {
+      if (this.mode !== undefined) fs.chmodSync(this.draft, this.mode);
+      this.identity = identify(this.draft);
+      fs.renameSync(this.draft, this.absolute);
+    } catch (error) {
+      fs.rmSync(this.draft, { force: true });
+      const cause = `Can't put a socket at "${this.file}" (${errorCode(error)}).`;
+      throw new ServerError(cause, 'Remove what is there, or choose another path.');
+    }
   }
 
   /** Call it while the socket is still open: after that, another file may get the same inode. */

@@ -58,8 +58,12 @@ class Primary {
       worker.send(STOP);
       return;
     }
-    // The socket is bound anew whenever all workers were dead at once.
-    this.socketFile?.publish();
+    try {
+      // The socket is bound anew whenever all workers were dead at once.
+      this.socketFile?.publish();
+    } catch (error) {
+      this.onFailure(`error: ${(error as Error).message}`);
+    }
     if (this.state === 'starting' && this.listening.size === this.count) {
       this.state = 'serving';
       this.announce(message.url);

@@ -1,8 +1,6 @@
 /** What a proxy's absolute-form target has before its path (RFC 9112, 3.2.2). */
 const SCHEME_AND_HOST = /^https?:\/\/[^/?#]*/i;
-/** node:http gives each unescaped byte of a target as one character. */
-const RAW_BYTE = /[\x80-\xff]/g;
-const UNSAFE_IN_URL = /[^\w\-.~!$&'()*+,;=:@/?%]|%(?![\da-f]{2})/gi;
+const UNSAFE_IN_URL = /[^\w\-.~!$&'()*+,;=:@/?%]|%(?![\da-f]{2})/giu;
 
 export interface Target {
   /** Still escaped. */
@@ -16,15 +14,10 @@ export function splitTarget(url: string): Target {
   return { path: path || '/', query: query ?? '' };
 }
 
-function escapeCharacter(character: string): string {
-  const bytes = Buffer.from(character, character > '\xff' ? 'utf8' : 'latin1');
-  return bytes.toString('hex').toUpperCase().replace(/../g, '%$&');
-}
-
 /** Decodes once, to NFC. Undefined for a broken escape, bytes that are no UTF-8, or NUL. */
 export function decodeSegment(segment: string): string | undefined {
   try {
-    const name = decodeURIComponent(segment.replace(RAW_BYTE, escapeCharacter));
+    const name = decodeURIComponent(segment);
     return name.includes('\0') ? undefined : name.normalize('NFC');
   } catch {
     return undefined;
@@ -41,5 +34,5 @@ export function isPlainName(name: string): boolean {
 
 /** The Location that adds a folder's slash. It starts with exactly one slash, so it can't name another site. */
 export function withSlash({ path, query }: Target): string {
-  return `/${path}/`.replace(/^\/+/, '/').concat(query).replace(UNSAFE_IN_URL, escapeCharacter);
+  return `/${path}/`.replace(/^\/+/, '/').concat(query).replace(UNSAFE_IN_URL, encodeURIComponent);
 }

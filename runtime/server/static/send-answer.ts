@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { Answer, Body } from './answer';
@@ -33,8 +32,14 @@ type Chunks = (signal: AbortSignal) => Iterable<Buffer> | AsyncIterable<Buffer>;
 
 async function pump(response: ServerResponse, answer: Answer, chunks: Chunks, onError: ErrorHandler): Promise<void> {
   const gone = new AbortController();
-  const abort = (): void => gone.abort();
   let started = false;
+  let resume = (): void => {};
+  const abort = (): void => {
+    gone.abort();
+    resume();
+  };
+  // One listener for all chunks: compression middleware moves it to a stream of its own, from where none is removed.
+  response.on('drain', () => resume());
   response.once('close', abort);
   try {
     for await (const chunk of chunks(gone.signal)) {
@@ -45,7 +50,11 @@ async function pump(response: ServerResponse, answer: Answer, chunks: Chunks, on
         dropIfStalled(response);
         started = true;
       }
-      if (!response.write(chunk)) await once(response, 'drain', { signal: gone.signal });
+      if (response.write(chunk)) continue;
+      await new Promise<void>((resolve) => {
+        resume = resolve;
+      });
+      if (gone.signal.aborted) return;
     }
     if (!started) sendHead(response, answer);
     response.end();
@@ -86,8 +95,9 @@ export function sendAnswer(
     if (response.writableLength > 0) dropIfStalled(response);
     return;
   }
-  if (response.destroyed) return;
-  const start = (): void => void pump(response, answer, chunksOf(body, isDirect, writeBytes), onError);
+  const start = (): void => {
+    if (!response.destroyed) void pump(response, answer, chunksOf(body, isDirect, writeBytes), onError);
+  };
   // A pipelined request waits for its turn, or one packet of them would open a thousand files.
   if (response.socket === null) response.once('socket', () => process.nextTick(start));
   else start();

@@ -11,6 +11,8 @@ import { hasSameCopies, prepareFile, type ServedFile } from './served-file';
 
 const REMEMBERED_PATHS = 5000;
 const NOT_FOUND_PAGE = '/404.html';
+/** Whoever asks for "/.env" or "/.well-known/x" would take a page for that file. */
+const DOT_NAME = /^[^?]*\/(?:\.|%2e)/i;
 
 /** Express turns both "/mount" and "/mount/" into "/". */
 function lostItsSlash({ url, originalUrl, baseUrl }: StaticRequest): boolean {
@@ -55,7 +57,8 @@ export class Site {
   spaPage(request: StaticRequest): Answer | undefined {
     const { spa, index } = this.settings;
     if (!spa || !isRead(request) || !isNavigation(request.headers)) return undefined;
-    const page = this.wantedBy(request).kind !== 'elsewhere' && this.page(`/${index || DEFAULT_INDEX}`);
+    const isRoute = this.wantedBy(request).kind !== 'elsewhere' && !DOT_NAME.test(request.url ?? '');
+    const page = isRoute && this.page(`/${index || DEFAULT_INDEX}`);
     return page ? varyingBy(fileAnswer(request, page), NAVIGATION_HEADERS) : undefined;
   }
 

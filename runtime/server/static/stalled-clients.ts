@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 
 /** Node notices a write's progress only when the timeout comes round, so a stall ends within twice this time. */
 export const STALL_TIMEOUT = 30_000;
@@ -8,7 +9,7 @@ export function dropIfStalled(response: ServerResponse): void {
   const { socket } = response;
   if (socket === null) {
     response.once('socket', () => dropIfStalled(response));
-  } else if (!socket.timeout && typeof socket.setTimeout === 'function') {
+  } else if (socket instanceof Socket && !socket.timeout) {
     response.setTimeout(STALL_TIMEOUT, () => response.destroy());
     // Ahead of Node's own listener, which starts the keep-alive timeout.
     response.prependOnceListener('finish', () => socket.setTimeout(0));
