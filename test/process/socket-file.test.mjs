@@ -57,8 +57,11 @@ test('a file at the path is kept, and a path that cannot be bound is explained',
     runApp(['--socket', 'absent/app.sock']).stderr,
     /^error: The folder of the socket .* does not exist\. .*\n$/,
   );
+  // As when another user's socket lies in a sticky folder such as /tmp.
+  const before = "require('fs').renameSync = () => { throw { code: 'EPERM' }; };";
   for (const more of [[], ['--workers', '1']]) {
-    assert.match(runApp([...more, '--socket', 'absent/']).stderr, /^error: Can't put a socket at "absent\/" .*\n$/);
+    const { stderr } = runApp([...more, '--socket', 'a.sock'], { before });
+    assert.match(stderr, /^error: Can't put a socket at "a.sock" \(EPERM\)\. .*\n$/);
   }
   assert.match(runApp(['--socket', 'a'.repeat(120)]).stderr, /^error: The socket path .* is too long\. .*\n$/);
 });
