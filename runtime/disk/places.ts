@@ -39,7 +39,7 @@ function openInHome(folder: string): string {
 
 function isOwnFolder(folder: string): boolean {
   const stats = fs.lstatSync(folder, { throwIfNoEntry: false });
-  return stats !== undefined && stats.isDirectory() && isOwnedAlone(stats);
+  return stats?.isDirectory() ? isOwnedAlone(stats) : false;
 }
 
 /** Anyone can take the usual name first. The folder then gets a random ending, by which it is found again. */

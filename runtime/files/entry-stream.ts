@@ -104,7 +104,8 @@ export class EntryStream extends Duplex {
   /** A stream's end is final, but running the constructor on it again gives it a new state and keeps its listeners. */
   #startAgain(): void {
     const encoding = this.readableEncoding ?? undefined;
-    this.unpipe();
+    // Earlier readers have seen the end, and some, like Readable.toWeb(), throw if more data comes.
+    this.unpipe().removeAllListeners('data');
     Reflect.apply(Duplex, this, [{ ...OPTIONS, encoding }]);
     // Each pipeline() leaves listeners behind.
     this.setMaxListeners(0);

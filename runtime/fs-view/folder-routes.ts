@@ -40,9 +40,11 @@ function linkedFolder(link: string): string | undefined {
   return fs.statSync(link, { throwIfNoEntry: false })?.isDirectory() ? fs.realpathSync(link) : undefined;
 }
 
-/** Breadth first. Like Node, it enters linked folders only when it returns plain names. */
+/** Breadth first. */
 function list(start: string, options: Options, locator: Locator, syscall: string): unknown[] {
   const { paths } = locator;
+  // Node 20 does not enter linked folders when it lists with types, and `opendir` never does.
+  const entersLinks = syscall === 'scandir' && !(options.withFileTypes && process.version.startsWith('v20.'));
   const results: unknown[] = [];
   const queue: Pending[] = [{ folder: start, relative: '', followed: [] }];
   for (const { folder, relative, followed } of queue) {
@@ -50,7 +52,7 @@ function list(start: string, options: Options, locator: Locator, syscall: string
       const name = relative ? paths.join(relative, item.name) : item.name;
       if (options.recursive && !item.isFile()) {
         const child = paths.join(folder, item.name);
-        const target = item.isSymbolicLink() && !options.withFileTypes && linkedFolder(child);
+        const target = item.isSymbolicLink() && entersLinks && linkedFolder(child);
         if (item.isDirectory()) queue.push({ folder: child, relative: name, followed });
         if (target && !followed.includes(target))
           queue.push({ folder: child, relative: name, followed: [...followed, target] });

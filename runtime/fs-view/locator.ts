@@ -32,6 +32,7 @@ export class Locator {
   readonly #ignoresCase: boolean;
   /** The last name of each mount. A path that holds none of them is passed on without being resolved. */
   #markers: string[] = [];
+  #newestMount: Mount | undefined;
 
   constructor(archive: Archive, mounts: readonly Mount[], platform: NodeJS.Platform = process.platform) {
     this.#archive = archive;
@@ -59,7 +60,7 @@ export class Locator {
     const lookup = failure ? NOT_A_FOLDER : this.#lookUp(mount, absolute, this.#namesFolder(given));
     const place = { ...lookup, given, absolute, mount, isReal: false, redirect };
     if (mount.kind === 'overlay') return { ...place, isReal: !lookup.entry || existsOnDisk(absolute) };
-    if (mount.kind === 'root' || !lookup.entry?.needsDisk || lookup.entry.kind !== 'file') return place;
+    if (mount.kind === 'root' || !lookup.entry?.needsDisk || lookup.unfollowed?.kind !== 'file') return place;
     return { ...place, isReal: true, redirect: this.pathOf(lookup.entry, mount) };
   }
 
@@ -84,7 +85,8 @@ export class Locator {
   }
 
   #hasMarker(text: string): boolean {
-    if (this.#markers.length !== this.#mounts.length) {
+    if (this.#newestMount !== this.#mounts.at(-1)) {
+      this.#newestMount = this.#mounts.at(-1);
       this.#markers = this.#mounts.map((mount) => this.#fold(this.paths.basename(mount.realPath)));
     }
     const folded = this.#fold(text);

@@ -83,17 +83,22 @@ function access(place: Place, [, mode]: unknown[]): void {
   if (wanted & X_OK && !isRunnable) throw systemError('EACCES', 'access', place.given);
 }
 
-/** The system call differs, since Node's plain `realpath` is written in JavaScript. */
+function firstMissing(place: Place, locator: Locator): Place {
+  const parent = place.entry ? undefined : locator.locate(locator.paths.dirname(place.absolute));
+  return parent?.failure && !parent.isReal ? firstMissing(parent, locator) : { ...place, given: place.absolute };
+}
+
+/** The errors differ, since Node's plain `realpath` is written in JavaScript and calls `lstat` on each name. */
 export function realPathRoute(syscall: 'lstat' | 'realpath'): Route {
   return reading((place, args, locator) => {
-    const entry = entryAt(syscall === 'lstat' ? { ...place, given: place.absolute } : place, syscall);
+    const entry = entryAt(syscall === 'lstat' ? firstMissing(place, locator) : place, syscall);
     return encodeName(locator.pathOf(entry, place.mount), toOptions(args[1]));
   });
 }
 
 export const blobRoute: Route = reading((place, args) => {
   if (place.entry?.kind !== 'file') throw codedError('ERR_INVALID_ARG_VALUE', 'Unable to open file as blob', TypeError);
-  return new Blob([place.entry.content()], { type: toOptions(args[1]).type });
+  return new Blob([place.entry.content() as Buffer<ArrayBuffer>], { type: toOptions(args[1]).type });
 });
 
 export const readRoutes: Routes = {

@@ -5,7 +5,8 @@ import { realFs } from './real-fs';
 const DEVICE = 0xba4ed;
 const BLOCK_SIZE = 4096;
 const SECTOR_SIZE = 512;
-const NANOSECONDS_PER_MS = 1_000_000n;
+const NANOSECONDS_PER_MS = 1_000_000;
+const MS_PER_SECOND = 1000;
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'];
 const { S_IFREG, S_IFDIR, S_IFLNK } = fs.constants;
 const TYPE_BITS = { file: S_IFREG, folder: S_IFDIR, link: S_IFLNK };
@@ -22,18 +23,18 @@ function timeOf(entry: ArchiveEntry): number {
   return EARLIEST_TIME + (entry.kind === 'file' ? Number.parseInt(entry.digest.slice(0, TIME_DIGITS), 16) : 0);
 }
 
-let bigIntPrototype: object | undefined;
+const samples = new Map<boolean, object | undefined>();
 
-function prototypeOf(bigint: boolean): object {
-  if (!bigint) return fs.Stats.prototype;
-  // Node does not export this class.
-  bigIntPrototype ??= Object.getPrototypeOf(realFs.statSync(process.execPath, { bigint })) as object;
-  return bigIntPrototype;
+/** Node exports neither the class of bigint stats, nor the symbols under which it keeps fractions of a second. */
+function realSample(bigint: boolean): object | undefined {
+  if (!samples.has(bigint)) samples.set(bigint, realFs.statSync('/', { bigint }));
+  return samples.get(bigint);
 }
 
 export function statsOf(entry: ArchiveEntry, bigint = false, size = entry.size): fs.Stats | fs.BigIntStats {
   const convert = bigint ? BigInt : Number;
-  const stats = Object.create(prototypeOf(bigint));
+  const sample = realSample(bigint);
+  const stats = Object.create(Object.getPrototypeOf(sample));
   stats.dev = convert(DEVICE);
   stats.mode = convert(TYPE_BITS[entry.kind] | entry.mode);
   stats.nlink = convert(1);
@@ -47,14 +48,15 @@ export function statsOf(entry: ArchiveEntry, bigint = false, size = entry.size):
   stats.blocks = convert(Math.ceil(Number(stats.size) / SECTOR_SIZE));
   const time = timeOf(entry);
   for (const name of TIMES) stats[`${name}Ms`] = convert(time);
-  if (bigint) for (const name of TIMES) stats[`${name}Ns`] = BigInt(time) * NANOSECONDS_PER_MS;
+  if (bigint) for (const name of TIMES) stats[`${name}Ns`] = BigInt(time) * BigInt(NANOSECONDS_PER_MS);
+  for (const key of Object.getOwnPropertySymbols(sample)) stats[key] = (time % MS_PER_SECOND) * NANOSECONDS_PER_MS;
   // Later Nodes make the dates when they are first read.
   if (!('mtime' in stats)) for (const name of TIMES) stats[name] = new Date(time);
   return stats;
 }
 
-/** Those of the disk that holds the executable, with nothing free. */
+/** Those of the system's disk, with nothing free. */
 export function fileSystemStats(bigint = false): fs.StatsFs | fs.BigIntStatsFs {
   const none = bigint ? 0n : 0;
-  return Object.assign(realFs.statfsSync(process.execPath, { bigint }), { bfree: none, bavail: none, ffree: none });
+  return Object.assign(realFs.statfsSync('/', { bigint }), { bfree: none, bavail: none, ffree: none });
 }
