@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { openInTemp } from './disk/private-folder';
 
 /** Empty if the user has none. */
 export function homeFolder(): string {
@@ -32,5 +33,5 @@ export function tempCacheFolder(): string {
 /** Where this user's cache belongs. The folder may not exist yet. */
 export function userCacheFolder(): string {
   const chosen = process.env.BAKED_PACK_CACHE;
-  return chosen ? path.resolve(chosen) : (platformCacheFolder() ?? tempCacheFolder());
+  return chosen ? path.resolve(chosen) : (platformCacheFolder() ?? openInTemp(tempCacheFolder()));
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { FILES } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
-import { makeFolder } from './places';
+import { makeFolder } from './private-folder';
 import { attempt, draftIn, remove } from './store';
 import { isOwnedAlone } from './trust';
 import { checkFile, writeFile } from './unpacked-file';

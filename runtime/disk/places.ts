@@ -1,20 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { homeFolder, platformCacheFolder, tempCacheFolder } from '../cache-folder';
-import { checkParent, checkParents, isOwnedAlone, PRIVATE_MODE } from './trust';
+import { makeFolder, openInTemp } from './private-folder';
+import { checkParent, checkParents } from './trust';
 
 export interface CachePlace {
   readonly folder: string;
   /** Makes the folder if need be, and returns its real path. Throws if it can't be used or trusted. */
   open(): string;
-}
-
-export function makeFolder(folder: string): void {
-  try {
-    fs.mkdirSync(folder, PRIVATE_MODE);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-  }
 }
 
 /** Checks before it creates, so that root leaves nothing in the home of the user who ran sudo. */
@@ -35,22 +28,6 @@ function openInHome(folder: string): string {
   // Service accounts have a home such as /nonexistent, which must stay so.
   if (home && folder.startsWith(home + path.sep) && !fs.existsSync(home)) throw new Error(`"${home}" does not exist`);
   return openFolder(folder);
-}
-
-function isOwnFolder(folder: string): boolean {
-  const stats = fs.lstatSync(folder, { throwIfNoEntry: false });
-  return stats?.isDirectory() ? isOwnedAlone(stats) : false;
-}
-
-/** Anyone can take the usual name first. The folder then gets a random ending, by which it is found again. */
-function openInTemp(folder: string): string {
-  const parent = fs.realpathSync.native(path.dirname(folder));
-  checkParents(parent);
-  const usual = path.join(parent, path.basename(folder));
-  makeFolder(usual);
-  if (isOwnFolder(usual)) return usual;
-  const siblings = fs.readdirSync(parent).map((name) => path.join(parent, name));
-  return siblings.find((other) => other.startsWith(`${usual}-`) && isOwnFolder(other)) ?? fs.mkdtempSync(`${usual}-`);
 }
 
 /** In the order to try them. A folder that the user has chosen is the only one. */

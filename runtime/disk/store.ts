@@ -6,12 +6,13 @@
 // The modification time of v1-KEY is when it was last used.
 import fs from 'node:fs';
 import path from 'node:path';
-import { makeFolder } from './places';
+import { makeFolder } from './private-folder';
 import { isOwned, isOwnedAlone, PRIVATE_MODE } from './trust';
 
 const HOUR = 60 * 60 * 1000;
 const UNUSED_VERSION_AGE = 30 * 24 * HOUR;
 const ABANDONED_DRAFT_AGE = HOUR;
+const OTHERS_BITS = 0o077;
 const RANDOM_RADIX = 36;
 
 const randomName = (): string => Math.random().toString(RANDOM_RADIX).slice(2);
@@ -66,7 +67,7 @@ export function openStore(cache: string): string {
     if (found) setAside(store, found);
     makeFolder(store);
     if (!isSound(fs.lstatSync(store))) throw new Error(`"${store}" can't be kept from other users`);
-  }
+  } else if (found.mode & OTHERS_BITS) attempt(() => fs.chmodSync(store, PRIVATE_MODE));
   checkRunnable(store);
   return store;
 }

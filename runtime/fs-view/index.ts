@@ -6,6 +6,7 @@ import type { Archive } from '../archive/types';
 import { toOptions } from './arguments';
 import { copyRoutes } from './copy-routes';
 import { descriptorRoutes } from './descriptor-routes';
+import { envFileRoute } from './env-file';
 import { FileHandle } from './file-handle';
 import { folderRoutes } from './folder-routes';
 import { intercept, patchCallback, patchPromise, patchSync } from './forms';
@@ -70,6 +71,7 @@ export function installFsView(archive: Archive, mounts: Mount[]): void {
   patchFunctions(installed);
   patchPromisesOnUse();
   patchWorkingFolder(installed);
+  patchSync(process, 'loadEnvFile', envFileRoute, installed);
   syncBuiltinESMExports();
 }
 

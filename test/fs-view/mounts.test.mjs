@@ -14,6 +14,7 @@ const source = makeFolder({
   'app/public/b.txt': 'baked b',
   'app/public/images/logo.svg': '<svg/>',
   'app/addon.node': 'baked addon',
+  'settings.env': 'BAKED_NEW="new"\nPATH=other\n',
   'app/alias.node': { link: 'addon.node' },
   'app/cycle/self': { link: '.' },
   'app/cycle/text': { link: '../public/a.txt' },
@@ -73,6 +74,12 @@ test('a real path that only looks like a baked one is left alone', () => {
   fs.appendFileSync(folder + file, '!');
   assert.equal(text(folder + file), 'real!');
   assert.equal(fs.existsSync('/__baked__2'), false);
+});
+
+test('process.loadEnvFile reads a baked file, and keeps what is set', () => {
+  const { PATH } = process.env;
+  process.loadEnvFile('/__baked__/settings.env');
+  assert.deepEqual([process.env.BAKED_NEW, process.env.PATH], ['new', PATH]);
 });
 
 test('baked descriptors differ from each other and from real ones', () => {

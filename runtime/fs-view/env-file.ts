@@ -1,0 +1,8 @@
+import { entryAt, type Route, reading } from './route';
+
+/** `process.loadEnvFile` reads from native code. It sets only the variables that are not set yet. */
+export const envFileRoute: Route = reading((place) => {
+  const util: typeof import('node:util') = require('node:util');
+  const variables = util.parseEnv(entryAt(place, 'open').content().toString());
+  for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
+});
