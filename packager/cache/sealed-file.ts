@@ -69,6 +69,10 @@ export async function openSealed<Facts>(file: string): Promise<Facts | undefined
 /** Moves `draft` to `file`. Parallel builds may do so at once, since they all make the same bytes. */
 export async function seal(draft: string, file: string, facts: unknown): Promise<void> {
   const digest = await hashFile(draft);
+  for (const place of [file, file + RECORD_ENDING]) {
+    if (fs.lstatSync(place, { throwIfNoEntry: false })?.isDirectory())
+      fs.rmSync(place, { recursive: true, force: true });
+  }
   try {
     fs.renameSync(draft, file);
   } catch (error) {
@@ -78,8 +82,9 @@ export async function seal(draft: string, file: string, facts: unknown): Promise
   writeRecord(file + RECORD_ENDING, { fingerprint: fingerprint(fs.statSync(file)), digest, facts });
 }
 
-/** Deletes the least recently used sealed files in `folder` until the rest fit in `maxBytes`. */
-export function dropLeastUsed(folder: string, maxBytes: number): void {
+/** Deletes the least recently used sealed files beside `kept` until the rest fit in `maxBytes`. */
+export function dropLeastUsed(kept: string, maxBytes: number): void {
+  const folder = path.dirname(kept);
   const statOf = (file: string): fs.Stats | undefined => fs.statSync(file, { throwIfNoEntry: false });
   const entries = fs.readdirSync(folder).flatMap((name) => {
     const file = path.join(folder, name);
@@ -89,7 +94,7 @@ export function dropLeastUsed(folder: string, maxBytes: number): void {
   let total = 0;
   for (const { file, size } of entries.sort((first, second) => second.usedAt - first.usedAt)) {
     total += size;
-    if (total <= maxBytes) continue;
+    if (total <= maxBytes || file === kept) continue;
     try {
       fs.rmSync(file);
       fs.rmSync(file + RECORD_ENDING);

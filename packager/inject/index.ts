@@ -20,9 +20,14 @@ export type { ExecutableRequest, Slot, WindowsDetails } from './request';
 const BASE_FORMAT = 1;
 const MAX_CACHED_BYTES = 2 * 2 ** 30;
 
+/** A note's size has 32 bits, and the boot script needs some of it. */
+const ELF_LIMIT = 2 ** 32 - 2 ** 24;
+/** Windows loads no image of 2 GB, and Apple silicon has as much room below its shared libraries. Node counts too. */
+const IMAGE_LIMIT = 1.5 * 2 ** 30;
+
 /** The largest archive that an executable for `target` can hold, in bytes. */
 export function archiveLimit(target: Target): number {
-  return ['win32', 'darwin'].includes(target.platform) ? 150 * 2 ** 20 : 2 ** 31 - 2 ** 20;
+  return ['win32', 'darwin'].includes(target.platform) ? IMAGE_LIMIT : ELF_LIMIT;
 }
 
 function baseFileFor(request: ExecutableRequest): string {
@@ -41,7 +46,7 @@ async function cacheBase(request: ExecutableRequest, baseFile: string): Promise<
     const draft = path.join(draftFolder, 'base');
     const facts = await makeBase(request, draft);
     await seal(draft, baseFile, facts);
-    dropLeastUsed(folder, MAX_CACHED_BYTES);
+    dropLeastUsed(baseFile, MAX_CACHED_BYTES);
     return facts;
   });
 }

@@ -10,14 +10,15 @@ import { injectPlaceholder } from './postject';
 import type { ExecutableRequest } from './request';
 
 /** postject holds several copies of everything in a WebAssembly memory, and aborts when that is full. */
-const POSTJECT_LIMIT = 150 * 2 ** 20;
+const POSTJECT_LIMIT_MB = 150;
+const MB = 1_000_000;
 
 /** Replaces the archive, which is all that the file holds, with an executable that holds it. */
 export async function injectWithPostject(request: ExecutableRequest, fd: number, archiveSize: number): Promise<void> {
   const { node, cacheFolder } = request;
-  if (archiveSize > POSTJECT_LIMIT) {
+  if (archiveSize > POSTJECT_LIMIT_MB * MB) {
     throw new BuildError(
-      `With the Node "${node.file}", an archive can have at most ${POSTJECT_LIMIT} bytes; this one has ${archiveSize}.`,
+      `With the Node "${node.file}", an archive can have at most ${POSTJECT_LIMIT_MB} MB; this one has ${Math.ceil(archiveSize / MB)} MB.`,
       'Bake less, or use an official Node with --node-version.',
     );
   }

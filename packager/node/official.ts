@@ -38,7 +38,7 @@ async function fetchInto(file: string, version: string, target: Target, around: 
     await seal(binary, file, { facts, license });
     return { facts, license };
   });
-  dropLeastUsed(folder, MAX_CACHED_BYTES);
+  dropLeastUsed(file, MAX_CACHED_BYTES);
   return cached;
 }
 

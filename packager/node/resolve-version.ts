@@ -54,8 +54,10 @@ async function listReleases({ cacheFolder, reporter }: Surroundings): Promise<Re
   }
 }
 
-/** Turns "22.12.0", "22.12", "22" or "lts" into an exact version. */
-export async function resolveVersion(written: string, around: Surroundings): Promise<string> {
+const isExact = (version: string): boolean => version.split('.').length === 3;
+
+/** Checks what the user wrote, and gives it in one of the forms "22.12.0", "22.12", "22" and "lts". */
+export function parseVersion(written: string): string {
   const wanted = written.toLowerCase().replace(/^v|\.x$/g, '');
   if (!/^(lts|\d+(\.\d+){0,2})$/.test(wanted)) {
     throw new BuildError(
@@ -63,15 +65,20 @@ export async function resolveVersion(written: string, around: Surroundings): Pro
       'Give --node-version an exact version (22.12.0), a major (22) or lts.',
     );
   }
-  const isExact = wanted.split('.').length === 3;
-  const newestPossible = isExact ? wanted : `${wanted}.999`;
+  const newestPossible = isExact(wanted) ? wanted : `${wanted}.999`;
   if (wanted !== 'lts' && !supportsAssets(newestPossible)) {
     throw new BuildError(
       `Node ${wanted} is too old: a single executable can hold assets since ${OLDEST_VERSION} and 21.7.0.`,
       'Choose a later one, such as --node-version lts.',
     );
   }
-  if (isExact) return wanted;
+  return wanted;
+}
+
+/** The exact version, or the newest release that matches. */
+export async function resolveVersion(written: string, around: Surroundings): Promise<string> {
+  const wanted = parseVersion(written);
+  if (isExact(wanted)) return wanted;
   const releases = await shareWork(`releases:${around.cacheFolder}`, () => listReleases(around));
   const match = releases.find(({ version, isLts }) => (wanted === 'lts' ? isLts : version.startsWith(`${wanted}.`)));
   if (match) return match.version;
