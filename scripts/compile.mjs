@@ -2,6 +2,7 @@
 //   --types      also write the type declarations
 //   --internals  also compile each source file on its own into .build/, for tests of single modules
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
@@ -10,10 +11,29 @@ import { describePackages } from './vendored-packages.mjs';
 
 const root = path.join(import.meta.dirname, '..');
 const dist = path.join(root, 'dist');
+const sha256 = (data) => createHash('sha256').update(data).digest('hex');
 const common = { absWorkingDir: root, platform: 'node', target: 'node20.12', format: 'cjs', logLevel: 'warning' };
 
-const bundle = (entry, name, options) =>
-  esbuild.build({ ...common, bundle: true, entryPoints: [entry], outfile: path.join(dist, name), ...options });
+/** What each file in dist/ holds, for parts.json. */
+const parts = {};
+
+async function bundle(entry, name, options) {
+  const outfile = path.join(dist, name);
+  const { metafile } = await esbuild.build({
+    ...common,
+    bundle: true,
+    metafile: true,
+    entryPoints: [entry],
+    outfile,
+    ...options,
+  });
+  const [{ imports }] = Object.values(metafile.outputs);
+  parts[name] = {
+    digest: sha256(fs.readFileSync(outfile)),
+    requires: [...new Set(imports.filter((item) => item.path.startsWith('./')).map((item) => item.path.slice(2)))],
+    packages: describePackages(root, Object.keys(metafile.inputs)),
+  };
+}
 
 /** Leaves the source files in `outputs` out of a bundle, which loads their own bundles instead. */
 const separate = (outputs) => ({
@@ -56,16 +76,19 @@ const withoutOptionalPackages = {
   },
 };
 
-async function bundleLibraries() {
-  const options = { metafile: true, minifyWhitespace: true, legalComments: 'none', plugins: [withoutOptionalPackages] };
-  const files = await Promise.all(
-    [...libraries].sort().map(async ([request, name]) => {
-      const stdin = { contents: `module.exports = require(${JSON.stringify(request)});`, resolveDir: root };
-      const { metafile } = await bundle(undefined, name, { ...options, entryPoints: undefined, stdin });
-      return [name, describePackages(root, Object.keys(metafile.inputs))];
-    }),
+function bundleLibrary([request, name]) {
+  const stdin = { contents: `module.exports = require(${JSON.stringify(request)});`, resolveDir: root };
+  const options = { minifyWhitespace: true, legalComments: 'none', plugins: [withoutOptionalPackages] };
+  return bundle(undefined, name, { ...options, entryPoints: undefined, stdin });
+}
+
+/** The id changes with any of the code, so that a build cache made by other code is never used. */
+function describeParts() {
+  const sorted = Object.fromEntries(Object.entries(parts).sort(([one], [other]) => (one < other ? -1 : 1)));
+  fs.writeFileSync(
+    path.join(dist, 'parts.json'),
+    JSON.stringify({ id: sha256(JSON.stringify(sorted)), parts: sorted }),
   );
-  fs.writeFileSync(path.join(dist, 'vendored.json'), JSON.stringify(Object.fromEntries(files), null, 2));
 }
 
 async function compileInternals() {
@@ -83,14 +106,26 @@ function writeTypes() {
 
 const packager = (outputs) => ({ packages: 'external', plugins: [separate(outputs)] });
 const runtime = (outputs) => ({ plugins: [separate(outputs), vendor] });
+const boot = { banner: { js: '(function boot(require, task) {' }, footer: { js: '})(require);' } };
 
 await Promise.all([
   bundle('packager/index.ts', 'packager.js', packager({})),
   bundle('packager/cli/main.ts', 'cli.js', packager({ 'packager/deploy/index': 'deploy.js' })),
   bundle('packager/deploy/index.ts', 'deploy.js', packager({})),
+  bundle('packager/dev/hooks.ts', 'dev-hooks.js', packager({})),
+  bundle('runtime/boot/sea-main.ts', 'boot.js', boot),
+  bundle('runtime/boot/start.ts', 'loader.js', runtime({})),
+  bundle('runtime/children/index.ts', 'children.js', runtime({})),
+  bundle('runtime/compile/index.ts', 'compile.js', runtime({})),
+  bundle('runtime/disk/unpack.ts', 'disk.js', runtime({})),
+  bundle('runtime/esm/index.ts', 'esm.js', runtime({})),
+  bundle('runtime/fs-view/index.ts', 'fs-view.js', runtime({})),
+  bundle('runtime/modules/source-maps.ts', 'source-maps.js', runtime({})),
+  bundle('runtime/server/serve-assets.ts', 'serve-assets.js', runtime({ 'runtime/index': 'runtime.js' })),
   bundle('runtime/index.ts', 'runtime.js', runtime({})),
   bundle('runtime/server/index.ts', 'server.js', runtime({ 'runtime/index': 'runtime.js' })),
 ]);
-await bundleLibraries();
+await Promise.all([...libraries].map(bundleLibrary));
+describeParts();
 if (process.argv.includes('--internals')) await compileInternals();
 if (process.argv.includes('--types')) writeTypes();

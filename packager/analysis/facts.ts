@@ -1,0 +1,82 @@
+// All that the build needs to know of one module's text. It depends on nothing else, so it is cached by content.
+import type { AnyNode } from 'acorn';
+import type { SyntaxTree } from '../../runtime/compile/syntax-tree';
+import { type LoadSite, loadAt, opacityAt } from './loads';
+import { LOADS_BY_NAME, UNKNOWN, USES_LOCATION } from './marks';
+import { literalOf } from './origins';
+import { nameSites, pathSites, type Use } from './path-uses';
+import { Evaluator } from './patterns';
+
+export interface Load extends Pick<LoadSite, 'kind' | 'when' | 'isLazy'> {
+  /** The specifier; a pattern if it is computed. */
+  readonly pattern: string;
+  readonly line: number;
+}
+
+export interface PathUse {
+  readonly pattern: string;
+  readonly use: Use;
+  readonly line: number;
+}
+
+export interface Facts {
+  readonly loads: Load[];
+  /** Why its imports may not be all that it needs, and where that shows. */
+  readonly opacity?: { readonly reason: string; readonly line: number };
+  /** These two are gathered only for the user's own code. */
+  readonly paths: PathUse[];
+  readonly names: [text: string, line: number][];
+}
+
+/** Gives the line in the user's file for a line and a column of the parsed text, each counted from 0. */
+export type LineMapper = (line: number, column: number) => number;
+
+function lineFinder(source: string, original: LineMapper): (node: AnyNode) => number {
+  let starts: number[] | undefined;
+  return ({ start }) => {
+    starts ??= [0, ...Array.from(source.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((starts[middle] as number) <= start) low = middle;
+      else high = middle - 1;
+    }
+    return original(low, start - (starts[low] as number)) + 1;
+  };
+}
+
+export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper = (line) => line): Facts {
+  const lineOf = lineFinder(tree.source, original);
+  const sites: LoadSite[] = [];
+  let opacity: Facts['opacity'];
+  function note(reason: string | undefined, node: AnyNode): void {
+    if (reason && opacity?.reason !== LOADS_BY_NAME && opacity?.reason !== reason)
+      opacity = { reason, line: lineOf(node) };
+  }
+  for (const node of tree.nodes) {
+    const site = loadAt(node);
+    if (site && !(site.argument?.type === 'Literal' && typeof site.argument.value !== 'string')) sites.push(site);
+    note(opacityAt(node, tree), node);
+  }
+
+  let evaluator = isOwn ? new Evaluator(tree) : undefined;
+  const loads = sites.flatMap(({ node, argument, kind, when, isLazy }) => {
+    const literal = literalOf(argument);
+    if (when === 'resolve') note(USES_LOCATION, node);
+    if (literal === undefined) note(LOADS_BY_NAME, node);
+    if (literal === undefined) evaluator ??= new Evaluator(tree);
+    const patterns = literal === undefined ? (evaluator?.evaluate(argument) ?? [UNKNOWN]) : [literal];
+    // One of several possible names need not exist.
+    const certainty = literal === undefined && when === 'static' ? 'conditional' : when;
+    return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
+  });
+  if (!isOwn || !evaluator) return { loads, opacity, paths: [], names: [] };
+
+  const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
+    pattern,
+    use,
+    line: lineOf(node),
+  }));
+  const names = new Map(nameSites(tree, sites, evaluator).reverse());
+  return { loads, opacity, paths, names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]) };
+}

@@ -1,0 +1,26 @@
+// A pattern is a path or a specifier in which control characters stand for what the module's text doesn't tell.
+
+export const UNKNOWN = '\0';
+export const MODULE_FOLDER = '\x01';
+export const MODULE_NAME = '\x02';
+export const WORKING_FOLDER = '\x03';
+/** Stands on both sides of a specifier, for some value which that module exports. */
+export const EXPORTED_BY = '\x04';
+
+const MARKS = new RegExp(`[${UNKNOWN}-${EXPORTED_BY}]`);
+
+export const hasMarks = (pattern: string): boolean => MARKS.test(pattern);
+export const isAnchored = (pattern: string): boolean =>
+  [MODULE_FOLDER, WORKING_FOLDER, EXPORTED_BY].includes(pattern[0] ?? '');
+
+const INNER_MARK = new RegExp(
+  `${EXPORTED_BY}[^${EXPORTED_BY}]*${EXPORTED_BY}|[${MODULE_FOLDER}${WORKING_FOLDER}]`,
+  'g',
+);
+
+/** Past the start of a path, a folder or an imported value could be anything. */
+export const blurred = (rest: string): string => rest.replace(INNER_MARK, UNKNOWN);
+
+/** Why a module's imports may not be all that it needs. Each completes "The package ...". */
+export const LOADS_BY_NAME = 'loads modules by a computed name';
+export const USES_LOCATION = 'reads files beside its code';

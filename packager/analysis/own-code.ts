@@ -1,0 +1,85 @@
+// Follows the computed names and paths in the user's own code.
+import path from 'node:path';
+import { isPath } from '../../runtime/modules/resolver';
+import type { DiskFile } from '../files/disk-file';
+import { IS_CODE } from './admit';
+import { type Findings, REACH, type Site, type TracedModule } from './findings';
+import { blurred, EXPORTED_BY, hasMarks, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
+import { bakeReferenced, type Purpose, warnOfUnfollowed } from './own-paths';
+import type { ModuleTracer } from './trace-module';
+
+/** A module that gives a baked file's path to a function other than those of `fs`. */
+export interface HandOver {
+  readonly module: TracedModule;
+  readonly files: DiskFile[];
+}
+
+function besideModule(pattern: string, file: string): string {
+  return path.resolve(
+    path.dirname(file) +
+      blurred(pattern.slice(MODULE_FOLDER.length)).replaceAll(MODULE_NAME, () => path.basename(file)),
+  );
+}
+
+export class OwnCode {
+  readonly handOvers: HandOver[] = [];
+  /** True if it loads a module of which nothing is known, and which may be any of the app's dependencies. */
+  loadsAnything = false;
+  readonly #seen = new Set<string>();
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly tracer: ModuleTracer,
+  ) {}
+
+  /** The absolute paths that a pattern can stand for. For an imported value, these are the folders that its module keeps. */
+  #placesOf(pattern: string, module: TracedModule): string[] {
+    const { file } = module.source;
+    if (pattern.startsWith(MODULE_FOLDER)) return [besideModule(pattern, file)];
+    if (!pattern.startsWith(EXPORTED_BY)) return [];
+    const [, specifier = '', ...rest] = pattern.split(EXPORTED_BY);
+    const exporter = this.findings.modules.get(module.imported.get(specifier) ?? module.required.get(specifier) ?? '');
+    return (exporter?.facts.paths ?? [])
+      .filter((kept) => kept.use === 'keep' && kept.pattern.startsWith(MODULE_FOLDER))
+      .map((kept) => besideModule(kept.pattern + rest.join(EXPORTED_BY), exporter?.source.file as string));
+  }
+
+  #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
+    if (purpose !== 'load' || place.includes(UNKNOWN)) return bakeReferenced(this.findings, place, purpose, site);
+    const found = this.tracer.resolve(place, 'require', site.file);
+    return typeof found === 'string' ? bakeReferenced(this.findings, found, purpose, site) : [];
+  }
+
+  #followLoads(module: TracedModule): void {
+    const { file } = module.source;
+    for (const { pattern, line } of module.facts.loads.filter((load) => hasMarks(load.pattern))) {
+      const anchored =
+        isPath(pattern) && !path.isAbsolute(pattern) ? `${MODULE_FOLDER}/${pattern}` : pattern.replace(/^file:\/*/, '');
+      const places = this.#placesOf(anchored, module);
+      for (const place of places) this.#followPlace(place, 'load', { file, line });
+      const isOnRealDisk = anchored.startsWith(WORKING_FOLDER) || path.isAbsolute(anchored);
+      if (places.length > 0 || isOnRealDisk || /^(@[\w.-]+\/)?\w[\w.-]*\//.test(pattern)) continue;
+      this.loadsAnything = true;
+      // A name that was read from a baked folder, as plug-in loaders do, is found there.
+      const listsFolder = module.facts.paths.some(
+        ({ use, pattern: listed }) => use === 'list' && listed.startsWith(MODULE_FOLDER),
+      );
+      if (!listsFolder) warnOfUnfollowed(this.findings, { file, line }, 'module name');
+    }
+  }
+
+  /** Call it when no module waits to be read, so that those whose exports matter are known. */
+  followNew(): void {
+    for (const [file, module] of this.findings.modules) {
+      if (this.#seen.has(file) || !this.findings.isOwn(file)) continue;
+      this.#seen.add(file);
+      this.#followLoads(module);
+      for (const { pattern, use, line } of module.facts.paths) {
+        const files = this.#placesOf(pattern, module).flatMap((place) => this.#followPlace(place, use, { file, line }));
+        const data = files.filter((source) => !IS_CODE.test(source.file));
+        if (use === 'hand-on' && data.length > 0 && module.reach > REACH.perhaps)
+          this.handOvers.push({ module, files: data });
+      }
+    }
+  }
+}

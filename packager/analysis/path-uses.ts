@@ -1,0 +1,90 @@
+// Finds the paths that the app's own code builds, and what it does with them.
+import type { AnyNode } from 'acorn';
+import { isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
+import { isReference, type LoadSite } from './loads';
+import { EXPORTED_BY, isAnchored } from './marks';
+import { literalOf, originOf } from './origins';
+import { type Evaluator, resultOf } from './patterns';
+
+/** "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. */
+export type Use = 'read' | 'list' | 'write' | 'hand-on' | 'keep';
+
+export interface PathSite {
+  readonly node: AnyNode;
+  readonly pattern: string;
+  readonly use: Use;
+}
+
+const CAN_BE_PATH = /^((Call|New|Binary|Member)Expression|TemplateLiteral|Identifier)$/;
+const PASSES_VALUE = /^(Property|(Object|Array|Conditional|Logical|Await|Chain)Expression|SpreadElement)$/;
+const FS_MODULE = /^(graceful-)?fs(\/promises|-extra)?$/;
+const WRITES = /^(write|append|output|ensure|mkd|createWrite|rm|remove|unlink|rename|truncate|empty)/;
+const WRITES_SECOND = /^(copy|cp|symlink|link)/;
+const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|chdir|createRequire|Error)$/;
+const LONGEST_NAME = 200;
+
+function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, argument: AnyNode): Use | undefined {
+  const { module = '', name = '' } = originOf(call.callee);
+  const position = call.arguments.indexOf(argument);
+  if (position < 0) return 'keep';
+  if (!FS_MODULE.test(module)) return ONLY_LOOKS.test(name) ? undefined : 'hand-on';
+  if (WRITES.test(name) || (WRITES_SECOND.test(name) && position === 1)) return position <= 1 ? 'write' : undefined;
+  return /^(readdir|opendir)/.test(name) ? 'list' : 'read';
+}
+
+/** Undefined if the place needs no attention: the value is only shown, or is followed to where it is used. */
+function useOf(node: AnyNode): Use | undefined {
+  let inner = node;
+  let outer = parentOf(node) as AnyNode;
+  const isDirect = (): boolean => inner === node || /^(Conditional|Logical)/.test(inner.type);
+  while (PASSES_VALUE.test(outer.type)) [inner, outer] = [outer, parentOf(outer) as AnyNode];
+  if (outer.type === 'CallExpression' || outer.type === 'NewExpression') return useInCall(outer, inner);
+  const statement = parentOf(outer);
+  if (outer.type === 'VariableDeclarator' && outer.id.type === 'Identifier' && isDirect()) {
+    return statement && parentOf(statement)?.type === 'ExportNamedDeclaration' ? 'keep' : undefined;
+  }
+  return outer.type === 'BinaryExpression' || outer.type === 'UnaryExpression' ? undefined : 'keep';
+}
+
+/** The result of `const at = (name) => path.join(__dirname, name)`, which is evaluated at each call instead. */
+function isResultOfHelper(node: AnyNode): boolean {
+  let helper = parentOf(node);
+  while (helper && !isFunction(helper)) helper = parentOf(helper);
+  if (!helper || resultOf(helper) !== node) return false;
+  const holder = parentOf(helper) as AnyNode;
+  const statement =
+    helper.type === 'FunctionDeclaration' ? helper : holder.type === 'VariableDeclarator' && parentOf(holder);
+  return Boolean(statement) && !parentOf(statement as AnyNode)?.type.startsWith('Export');
+}
+
+export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonly LoadSite[]): PathSite[] {
+  const loaded = new Set(loads.map(({ argument }) => argument));
+  const sites: PathSite[] = [];
+  let coveredTo = 0;
+  for (const node of tree.nodes) {
+    if (node.start < coveredTo || !CAN_BE_PATH.test(node.type)) continue;
+    if (node.type === 'Identifier' && !isReference(node)) continue;
+    // An imported value is taken for a folder only where something is joined to it.
+    const patterns = evaluator
+      .evaluate(node)
+      .filter((pattern) => isAnchored(pattern) && !pattern.endsWith(EXPORTED_BY));
+    if (patterns.length === 0) continue;
+    if (!patterns.every((pattern) => pattern.startsWith(EXPORTED_BY))) coveredTo = node.end;
+    const use = loaded.has(node) || isResultOfHelper(node) ? undefined : useOf(node);
+    if (use) sites.push(...patterns.map((pattern) => ({ node, pattern, use })));
+  }
+  return sites;
+}
+
+/** Short strings that are given to something: each may name a folder in the working directory, or a plug-in. */
+export function nameSites(tree: SyntaxTree, loads: readonly LoadSite[], evaluator: Evaluator): [string, AnyNode][] {
+  const loaded = new Set(loads.map(({ argument }) => argument));
+  return tree.nodes.flatMap((node): [string, AnyNode][] => {
+    const text = literalOf(node);
+    if (!text || text.length > LONGEST_NAME || loaded.has(node) || !/^[\p{L}\p{N}@._][^\n]*$/u.test(text)) return [];
+    const holder = parentOf(node) as AnyNode;
+    const isPart =
+      holder.type === 'BinaryExpression' || (holder.type === 'CallExpression' && holder.arguments[0] !== node);
+    return isPart && evaluator.evaluate(holder).some(isAnchored) ? [] : [[text, node]];
+  });
+}

@@ -1,0 +1,188 @@
+// Reads one module, and follows what it loads.
+import path from 'node:path';
+import { isProvided } from '../../runtime/boot/builtins';
+import { OWN_MODULES } from '../../runtime/boot/system';
+import {
+  conditionsFor,
+  isPath,
+  NEEDS_COMPILING,
+  NODE_EXTENSIONS,
+  packageNameOf,
+  Resolver,
+  SOURCE_EXTENSIONS,
+} from '../../runtime/modules/resolver';
+import { BuildError, isBuildError } from '../errors';
+import { ancestorsOf } from '../files/paths';
+import { compareVersions, majorOf } from '../node/version';
+import { shownPath } from '../shown-path';
+import { admits, IS_CODE } from './admit';
+import { isAddon } from './binaries';
+import type { SyntaxProblem } from './compile-module';
+import type { Load } from './facts';
+import { type Findings, REACH, type Reach, type Site, type TracedModule } from './findings';
+import { hasMarks } from './marks';
+import { type ReadModule, readModule } from './read-module';
+import { type TsConfig, tsConfigFinder } from './tsconfig';
+
+const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
+
+function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
+  const own =
+    when === 'resolve' ? REACH.perhaps : isLazy ? REACH.lazy : when === 'static' ? REACH.always : REACH.sometimes;
+  return Math.min(own, importer) as Reach;
+}
+
+export class ModuleTracer {
+  readonly #resolver: Resolver;
+  readonly #conditions: Record<Load['kind'], Set<string>>;
+  readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
+
+  constructor(private readonly findings: Findings) {
+    const { node, settings } = findings.given;
+    const canRequireEsm = compareVersions(node.version, FIRST_WITH_REQUIRE_ESM[majorOf(node.version)] ?? '0') >= 0;
+    const extra = settings.nodeOption.flatMap((option) => /^--conditions=(.+)/.exec(option)?.[1] ?? []);
+    const conditions = (kind: Load['kind']): Set<string> => new Set([...conditionsFor(kind, canRequireEsm), ...extra]);
+    this.#conditions = { require: conditions('require'), import: conditions('import') };
+    this.#resolver = new Resolver(findings.tree);
+    this.#tsConfigOf = tsConfigFinder(findings.tree);
+  }
+
+  /** As Node resolves it; for the user's own code also as TypeScript does. An Error says why Node refuses. */
+  resolve(specifier: string, kind: Load['kind'], file: string): string | Error | undefined {
+    const request = { from: path.dirname(file), conditions: this.#conditions[kind] };
+    const attempt = (name: string, extensions?: readonly string[]): string | Error | undefined => {
+      try {
+        return this.#resolver.resolve(name, { ...request, extensions });
+      } catch (error) {
+        if (isBuildError(error)) throw error;
+        return error as Error;
+      }
+    };
+    const isSource = NEEDS_COMPILING.test(file);
+    const byPaths = (): string | undefined => {
+      const candidates = isPath(specifier) ? [] : (this.#tsConfigOf(request.from)?.candidates(specifier) ?? []);
+      return candidates
+        .map((candidate) => attempt(candidate, SOURCE_EXTENSIONS))
+        .find((found) => typeof found === 'string');
+    };
+    const found =
+      (isSource ? byPaths() : undefined) ?? attempt(specifier, kind === 'require' ? NODE_EXTENSIONS : undefined);
+    if (typeof found === 'string' || !(isSource || this.findings.isOwn(file))) return found;
+    return attempt(specifier, SOURCE_EXTENSIONS) ?? byPaths() ?? found;
+  }
+
+  #read(file: string): Promise<ReadModule | SyntaxProblem> {
+    const { tree, given } = this.findings;
+    const type = /\.m[jt]s$/.test(file)
+      ? 'module'
+      : /\.c[jt]s$/.test(file)
+        ? 'commonjs'
+        : this.#resolver.scopeOf(path.dirname(file))?.json.type;
+    const config = NEEDS_COMPILING.test(file) ? this.#tsConfigOf(path.dirname(file)) : undefined;
+    if (config?.compilerOptions.emitDecoratorMetadata) {
+      const message = `"${shownPath(config.file)}" sets emitDecoratorMetadata, which only tsc can do.`;
+      this.findings.warn(
+        undefined,
+        message,
+        'If the app depends on that metadata, compile it with tsc and build the result.',
+      );
+    }
+    const format = type === 'module' || type === 'commonjs' ? type : undefined;
+    return readModule(
+      tree.source(file),
+      { format, isOwn: this.findings.isOwn(file), compilerOptions: config?.compilerOptions },
+      given.cache,
+    );
+  }
+
+  /** Bakes the package.json files that say how a file is loaded. */
+  #bakeScope(file: string): void {
+    const { tree } = this.findings;
+    const root = this.findings.packageOf(file);
+    const folders = ancestorsOf(path.dirname(file));
+    for (const folder of folders.slice(0, folders.indexOf(root) + 1)) {
+      if (tree.packageIn(folder)) this.findings.bake(tree.source(path.join(folder, 'package.json')));
+    }
+  }
+
+  #missing(load: Load, site: Site, reach: Reach, refusal: Error | undefined): void {
+    if (!this.findings.isOwn(site.file) || load.when === 'guarded' || reach === REACH.perhaps) return;
+    const { pattern } = load;
+    const cause = refusal ? `"${pattern}" can't be loaded: ${refusal.message}.` : `"${pattern}" was not found.`;
+    const remedy = isPath(pattern)
+      ? 'Check the path, and run any build step that makes the file.'
+      : `Install the app's dependencies. If the executable is to find it on the real disk, add --external ${packageNameOf(pattern)}.`;
+    if (reach === REACH.always) throw new BuildError(`${shownPath(site.file)}:${site.line}: ${cause}`, remedy);
+    this.findings.warn(site, cause, remedy);
+  }
+
+  #followLoad(module: TracedModule, load: Load): void {
+    const { findings } = this;
+    const { pattern: specifier, kind } = load;
+    const site = { file: module.source.file, line: load.line };
+    const part = OWN_MODULES.get(specifier);
+    if (part) findings.ownParts.add(part);
+    // An absolute path or a URL means the real disk.
+    if (isProvided(specifier) || path.isAbsolute(specifier) || URL.canParse(specifier) || specifier === '') return;
+    const name = isPath(specifier) ? undefined : packageNameOf(specifier);
+    if (name && findings.given.settings.external.includes(name)) return;
+    const reach = reachOf(load, module.reach);
+    const found = this.resolve(specifier, kind, site.file);
+    if (typeof found !== 'string') {
+      this.#missing(load, site, reach, found);
+      return;
+    }
+    if (isProvided(found) || !findings.fits(found) || !admits(findings, findings.tree.source(found), site, true))
+      return;
+    if (name && !name.startsWith('#')) findings.lookUp(name, path.dirname(site.file));
+    if (!specifier.includes('?')) module[kind === 'require' ? 'required' : 'imported'].set(specifier, found);
+    if (load.when === 'resolve') findings.carry(findings.packageOf(found), `is located by ${shownPath(site.file)}`);
+    findings.follow(found, reach);
+  }
+
+  /** Reads modules side by side, then adds them in their order, so that the outcome doesn't depend on timing. */
+  async trace(waiting: ReadonlyMap<string, Reach>): Promise<TracedModule[]> {
+    const reading = [...waiting].map(([file, reach]) => {
+      const mayBeCode = IS_CODE.test(file) || (reach > REACH.perhaps && !/\.(json|node)$/.test(file));
+      return this.findings.modules.get(file) ?? (mayBeCode ? this.#read(file) : undefined);
+    });
+    const read = await Promise.all(reading);
+    return [...waiting].flatMap(([file, reach], at) => this.#add(file, reach, read[at]) ?? []);
+  }
+
+  #add(file: string, reach: Reach, read: ReadModule | SyntaxProblem | undefined): TracedModule | undefined {
+    const { findings } = this;
+    const source = findings.tree.source(file);
+    const root = findings.packageOf(file);
+    findings.bake(source);
+    this.#bakeScope(file);
+    if (isAddon(file)) findings.carry(root, 'has an addon');
+    if (!read) return undefined;
+    if ('message' in read) {
+      const cause = `${shownPath(file)}:${read.line}: ${read.message}.`;
+      const remedy = IS_CODE.test(file)
+        ? 'Mend the code.'
+        : 'Only JavaScript, TypeScript and JSON can be imported. Read other files with fs.';
+      if (findings.isOwn(file) && reach >= REACH.sometimes) throw new BuildError(cause, remedy);
+      if (reach > REACH.perhaps && findings.isOwn(file))
+        findings.warn({ file, line: read.line }, `${read.message}.`, remedy);
+      findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
+      return undefined;
+    }
+    const module: TracedModule = { ...read, source, reach, required: new Map(), imported: new Map() };
+    findings.modules.set(file, module);
+    const { opacity, loads } = module.facts;
+    if (opacity)
+      findings.carry(
+        root,
+        `${opacity.reason} (${path.relative(root, file).replaceAll(path.sep, '/')}:${opacity.line})`,
+      );
+    for (const load of loads) {
+      const prefix = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/)/.exec(load.pattern)?.[0];
+      if (!hasMarks(load.pattern)) this.#followLoad(module, load);
+      else if (prefix)
+        findings.carryNamed(prefix, path.dirname(file), `is loaded by a computed name in ${shownPath(file)}`);
+    }
+    return module;
+  }
+}

@@ -1,0 +1,44 @@
+// A relative path means the working directory, which is on the real disk. This finds where the code names a baked
+// folder that way.
+import path from 'node:path';
+import { isInside, withSlashes } from '../files/paths';
+import { shownArgument } from '../shown-path';
+import { type Findings, REACH } from './findings';
+import { blurred, UNKNOWN, WORKING_FOLDER } from './marks';
+
+/** The relative path by which code that is run from the project names a folder. */
+export function nameInWorkingFolder(folder: string, appFolder: string): string {
+  const base = [appFolder, path.dirname(appFolder)].find((candidate) => isInside(folder, candidate));
+  return base === undefined ? path.basename(folder) : withSlashes(path.relative(base, folder)) || '.';
+}
+
+export function warnOfRelativePaths(findings: Findings): void {
+  const { app, settings } = findings.given;
+  const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include];
+  for (const folder of folders.filter((candidate) => !settings.atCwd.some((shown) => isInside(candidate, shown)))) {
+    const name = nameInWorkingFolder(folder, app.folder);
+    const namesIt = (text: string): boolean => {
+      const [known = ''] = path.posix.normalize(text).split(UNKNOWN);
+      const rest = known.slice(name.length);
+      return (
+        known.startsWith(name) &&
+        /^(\/|$)/.test(rest) &&
+        (text.includes(UNKNOWN) || findings.tree.kind(folder + rest) !== undefined)
+      );
+    };
+    for (const { source, facts, reach } of name === '.' ? [] : findings.modules.values()) {
+      const fromCwd = facts.paths.filter(({ pattern, use }) => pattern.startsWith(WORKING_FOLDER) && use !== 'write');
+      const candidates = [
+        ...facts.names,
+        ...fromCwd.map(({ pattern, line }) => [`.${blurred(pattern.slice(1))}`, line] as const),
+      ];
+      const [text, line] = (reach > REACH.perhaps && candidates.find(([candidate]) => namesIt(candidate))) || [];
+      if (text === undefined || line === undefined) continue;
+      findings.warn(
+        { file: source.file, line },
+        `If "${name}" is a path here, it means the working directory of whoever runs the executable, not the baked files.`,
+        `Add --at-cwd ${shownArgument(folder)} to make them appear there too.`,
+      );
+    }
+  }
+}

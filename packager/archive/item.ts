@@ -1,0 +1,23 @@
+import type { DiskFile } from '../files/disk-file';
+
+/** Content that the build made. `read` is called only if the cache doesn't have the stored form. */
+export interface MadeFile {
+  readonly digest: string;
+  readonly size: number;
+  read(): Buffer;
+}
+
+export type Content = DiskFile | MadeFile;
+
+/** One name for the archive: a file, a link, or with neither `content` nor `target` a folder. */
+export interface Item {
+  readonly path: string;
+  readonly content?: Content;
+  readonly target?: string;
+  /** Stored as it is, because it is read at every start or is compressed already. */
+  readonly plain?: boolean;
+  readonly mimeType?: string;
+  readonly executable?: boolean;
+  readonly isPublic?: boolean;
+  readonly needsDisk?: boolean;
+}

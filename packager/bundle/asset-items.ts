@@ -1,0 +1,52 @@
+import path from 'node:path';
+import { mimeTypeOf } from '../../runtime/files/mime-type';
+import type { Findings } from '../analysis/findings';
+import type { Item } from '../archive/item';
+import type { BuildCache } from '../cache/build-cache';
+import type { Asset } from '../files/collect';
+import { isInside } from '../files/paths';
+import { secretIn } from '../files/secrets';
+import type { Settings } from '../options/resolve';
+import type { Reporter } from '../reporter';
+import { shownPath } from '../shown-path';
+
+const GZIP_NAME = /\.(gz|tgz|svgz)$/i;
+const KEY_NAME = /\.(pem|key|p12|pfx|jks|ppk|env)$|^id_\w+$|^\.env/i;
+
+/** Warns of keys. Only files named like one are opened, since there may be very many assets. */
+export function warnOfPublicSecrets(assets: readonly Asset[], cache: BuildCache, reporter: Reporter): void {
+  for (const { url, source } of assets) {
+    const secret = KEY_NAME.test(url.slice(url.lastIndexOf('/') + 1)) && secretIn(source, cache);
+    if (!secret) continue;
+    const message = `The asset "${shownPath(source.file)}" is ${secret}, and anyone can download an asset.`;
+    reporter.warn({ message, remedy: 'Move it out of the asset folder, or leave it out with --exclude.' });
+  }
+}
+
+/** Where an asset folder holds the app itself, the app's code and what it reads stay private. */
+export function withoutAppFiles(assets: readonly Asset[], findings: Findings): Asset[] {
+  const { app, settings } = findings.given;
+  const shared = settings.assets.map(({ folder }) => folder).filter((folder) => isInside(app.entry, folder));
+  for (const folder of shared) {
+    const message = `The asset folder "${shownPath(folder)}" holds the app. Its code and packages are not served, but every other file is.`;
+    findings.warn(undefined, message, 'Keep the public files in a folder of their own.');
+  }
+  const isAppFile = (file: string): boolean =>
+    findings.files.has(file) || !findings.isOwn(file) || /package-lock\.json$/.test(file);
+  return assets.filter(({ folder, source }) => !shared.includes(folder) || !isAppFile(source.file));
+}
+
+export function assetItems(assets: readonly Asset[], { mime }: Settings): Item[] {
+  const types = new Map<string, string>();
+  return assets.map(({ url, source }) => {
+    const extension = path.posix.extname(url);
+    if (!types.has(extension)) types.set(extension, mimeTypeOf(url, mime));
+    return {
+      path: `public${url}`,
+      content: source,
+      mimeType: types.get(extension),
+      isPublic: true,
+      plain: GZIP_NAME.test(extension),
+    };
+  });
+}

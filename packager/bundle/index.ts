@@ -1,0 +1,128 @@
+// Gathers all that goes into the archive of one target.
+import { FILES } from '../../runtime/archive/baked-tree';
+import { MANIFEST_PATH, type Manifest } from '../../runtime/archive/manifest';
+import { type Analysis, analyse } from '../analysis';
+import { nameInWorkingFolder } from '../analysis/working-folder';
+import type { Item } from '../archive/item';
+import { digestOf } from '../archive/store';
+import type { BuildCache } from '../cache/build-cache';
+import { sha256 } from '../cache/sealed-file';
+import type { NamedFiles } from '../files/collect';
+import type { OwnOutput } from '../files/own-output';
+import type { NodeBinary } from '../node/node-binary';
+import { supportsExecArgv } from '../node/version';
+import type { App } from '../options/find-app';
+import type { Settings } from '../options/resolve';
+import { ownVersion } from '../own-package';
+import type { Reporter } from '../reporter';
+import { assetItems, withoutAppFiles } from './asset-items';
+import type { Compiler } from './code-cache';
+import { madeFrom, moduleItems, partsNeededBy, systemItems } from './code-items';
+import { fileItems } from './file-items';
+import { layOut } from './layout';
+
+export interface Workplace {
+  readonly settings: Settings;
+  readonly cache: BuildCache;
+  readonly output: OwnOutput;
+  readonly reporter: Reporter;
+}
+
+export interface Bundle {
+  readonly items: Item[];
+  readonly analysis?: Analysis;
+  /** The names of baked-pack's own parts in it. */
+  readonly parts: string[];
+}
+
+type Contents = Bundle & { readonly manifest: Pick<Manifest, 'entry' | 'appFolder' | 'atCwd'> };
+
+const LOADER_PARTS = ['loader.js', 'children.js', 'fs-view.js'];
+const APP_PARTS = [...LOADER_PARTS, 'compile.js', 'disk.js', 'esm.js', 'source-maps.js'];
+
+async function appContents(
+  app: App,
+  named: NamedFiles,
+  node: NodeBinary,
+  compiler: Compiler | undefined,
+  workplace: Workplace,
+): Promise<Contents> {
+  const files = new Set([...named.included, ...named.assets.map(({ source }) => source)].map(({ file }) => file));
+  const analysis = await analyse({ ...workplace, app, node, named: files }, named.included);
+  const { findings } = analysis;
+  const layout = layOut(findings);
+  const assets = withoutAppFiles(named.assets, findings);
+  // Code in a carried package isn't read, so one that depends on baked-pack may import any part of it.
+  const isUsedUnseen = [...findings.carried.keys()].some((folder) => findings.dependsOnBakedPack(folder));
+  const parts = partsNeededBy([...APP_PARTS, ...findings.ownParts, ...(isUsedUnseen ? ['server.js'] : [])]);
+  const [system, modules] = await Promise.all([
+    systemItems(parts, workplace.cache, compiler),
+    moduleItems(findings, layout, compiler),
+  ]);
+  const atCwd = workplace.settings.atCwd.map((folder) => [
+    nameInWorkingFolder(folder, app.folder),
+    layout.place(folder),
+  ]);
+  return {
+    analysis,
+    parts,
+    items: [
+      ...system,
+      ...modules,
+      ...assetItems(assets, workplace.settings),
+      ...fileItems(findings, layout, assets, named.emptyFolders),
+    ],
+    manifest: {
+      entry: layout.place(app.entry),
+      appFolder: layout.place(app.folder) as string,
+      atCwd: Object.fromEntries(atCwd),
+    },
+  };
+}
+
+async function serverContents(
+  named: NamedFiles,
+  compiler: Compiler | undefined,
+  { settings, cache }: Workplace,
+): Promise<Contents> {
+  const parts = partsNeededBy([...LOADER_PARTS, 'serve-assets.js']);
+  const appFolder = `${FILES}/app`;
+  const items = [
+    ...(await systemItems(parts, cache, compiler)),
+    ...assetItems(named.assets, settings),
+    { path: appFolder },
+  ];
+  return { parts, items, manifest: { appFolder, atCwd: {} } };
+}
+
+function diskKeyOf(items: readonly Item[], cache: BuildCache): string | undefined {
+  const marked = items.filter((item) => item.needsDisk);
+  const lines = marked.map(({ path, content, executable, target }) => [
+    path,
+    executable,
+    content ? digestOf(content, cache) : target,
+  ]);
+  return marked.length > 0 ? sha256(JSON.stringify(lines)) : undefined;
+}
+
+export async function bundle(named: NamedFiles, node: NodeBinary, workplace: Workplace): Promise<Bundle> {
+  const { settings, cache } = workplace;
+  const compiler = settings.codeCache && node.runsHere ? { node, nodeOptions: settings.nodeOption, cache } : undefined;
+  const contents = settings.app
+    ? await appContents(settings.app, named, node, compiler, workplace)
+    : await serverContents(named, compiler, workplace);
+  const manifest: Manifest = {
+    name: settings.product.name,
+    version: settings.product.version,
+    packerVersion: ownVersion,
+    nodeVersion: node.version,
+    target: node.target.name,
+    ...contents.manifest,
+    spa: settings.spa,
+    external: settings.external,
+    nodeOptions: supportsExecArgv(node.version) ? [] : settings.nodeOption,
+    diskKey: diskKeyOf(contents.items, cache),
+  };
+  const manifestItem = { path: MANIFEST_PATH, content: madeFrom(Buffer.from(JSON.stringify(manifest))), plain: true };
+  return { ...contents, items: [manifestItem, { path: 'public' }, ...contents.items] };
+}

@@ -1,0 +1,39 @@
+// Keeps a build's output, and that of earlier builds, from being baked into it.
+import path from 'node:path';
+import type { BuildCache } from '../cache/build-cache';
+import { isBakedExecutable } from '../inspect/locate';
+import { isDraftName } from '../output/drafts';
+import { CHECKSUMS_NAME, NOTICES_NAME } from '../release/names';
+import type { DiskFile } from './disk-file';
+import { withRealParent } from './paths';
+
+export interface OwnOutput {
+  /** By its name, before the file is looked at. */
+  isAt(name: string, file: string): boolean;
+  /** By its content: an executable that baked-pack made, under whatever name. */
+  isEarlier(source: DiskFile): boolean;
+}
+
+/** No executable that holds Node is smaller. */
+const SMALLEST_EXECUTABLE = 20 * 2 ** 20;
+const RELEASE_FILE = /-(linux|macos|windows|freebsd)-\w+(\.exe|\.tar\.gz|\.zip|\.cdx\.json)?$/;
+
+export function ownOutput(
+  outputs: string[],
+  outDir: string | undefined,
+  cacheFolder: string,
+  cache: BuildCache,
+): OwnOutput {
+  const places = new Set([...outputs, cacheFolder].map(withRealParent));
+  const releaseFolder = outDir && path.dirname(withRealParent(path.join(outDir, CHECKSUMS_NAME)));
+  const isReleaseFile = (name: string): boolean =>
+    name === CHECKSUMS_NAME || name === NOTICES_NAME || RELEASE_FILE.test(name);
+  return {
+    isAt: (name, file) =>
+      places.has(file) ||
+      isDraftName(name) ||
+      (releaseFolder !== undefined && isReleaseFile(name) && path.dirname(file) === releaseFolder),
+    isEarlier: (source) =>
+      source.size >= SMALLEST_EXECUTABLE && cache.aboutFile('baked', source, () => isBakedExecutable(source.file)),
+  };
+}

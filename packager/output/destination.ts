@@ -1,0 +1,28 @@
+import path from 'node:path';
+import { BuildError } from '../errors';
+import { withRealParent } from '../files/paths';
+import type { NodeBinary } from '../node/node-binary';
+import type { Target } from '../node/target';
+import type { Settings } from '../options/resolve';
+import { executableName, programEnding } from '../release/names';
+import { shownPath } from '../shown-path';
+
+function chosenFile({ out, outDir, name }: Settings, target: Target): string {
+  if (outDir) return path.join(outDir, executableName(name, target));
+  if (!out) return path.resolve('dist', name + programEnding(target));
+  return path.extname(out) ? out : out + programEnding(target);
+}
+
+export function destinationOf(settings: Settings, node: NodeBinary): string {
+  const file = chosenFile(settings, node.target);
+  const inputs = [
+    node.file,
+    process.execPath,
+    ...(settings.app ? [settings.app.entry, path.join(settings.app.folder, 'package.json')] : []),
+  ];
+  if (!inputs.includes(withRealParent(file))) return file;
+  throw new BuildError(
+    `The output "${shownPath(file)}" would replace a file that the build is made from.`,
+    'Choose another --out.',
+  );
+}

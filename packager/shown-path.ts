@@ -1,0 +1,15 @@
+import path from 'node:path';
+
+/** A path as a message shows it: from the working directory if it lies there or near, else whole. */
+export function shownPath(file: string): string {
+  const relative = path.relative(process.cwd(), file).replaceAll(path.sep, '/');
+  if (relative === '') return '.';
+  if (path.isAbsolute(relative) || relative.startsWith('../../')) return file;
+  return /^\.\.(\/|$)/.test(relative) ? relative : `./${relative}`;
+}
+
+/** The same, quoted if a shell would need that, for a remedy that the user may paste. */
+export function shownArgument(file: string): string {
+  const shown = shownPath(file);
+  return /^[\p{L}\p{N}@%+=:,./_-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,0 +1,30 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { NodeModule } from '../modules/node-module';
+import type { Context } from './context';
+import type { Task } from './task';
+
+function runMainFile(context: Context, file: string): void {
+  const filename = file.startsWith('data:') ? undefined : NodeModule._resolveFilename(file, null, true);
+  const entry = filename === undefined ? undefined : context.places.find(filename);
+  const isCommonJs = entry ? context.code.formatOf(entry) === 'commonjs' : !context.esm().isModuleOnDisk(filename);
+  if (isCommonJs) NodeModule._load(file, null, true);
+  else context.esm().runMain(filename ?? file);
+}
+
+function runMain(context: Context, task: Task): void {
+  if (task.file !== undefined) runMainFile(context, task.file);
+  else context.system('children.js').evaluate(context, task);
+}
+
+export function runTask(context: Context, task: Task): void {
+  const { required = [], imported = [] } = task;
+  if (required.length + imported.length === 0) {
+    runMain(context, task);
+    return;
+  }
+  const referrer = path.resolve('[preload]');
+  for (const id of required) createRequire(referrer)(id);
+  if (imported.length === 0) runMain(context, task);
+  else context.esm().importAll(imported, referrer, () => runMain(context, task));
+}

@@ -1,0 +1,52 @@
+// Loads baked-pack's own parts from system/, each when it is first needed.
+import path from 'node:path';
+import vm from 'node:vm';
+import { decodeCode } from '../archive/code-entry';
+import type { Archive } from '../archive/types';
+import { systemWrapper } from './wrappers';
+
+/** The bundles that the loader may ask for. */
+export interface SystemParts {
+  'children.js': typeof import('../children');
+  'compile.js': typeof import('../compile');
+  'disk.js': typeof import('../disk/unpack');
+  'esm.js': typeof import('../esm');
+  'fs-view.js': typeof import('../fs-view');
+  'runtime.js': object;
+  'serve-assets.js': object;
+  'server.js': object;
+  'source-maps.js': typeof import('../modules/source-maps');
+}
+
+export type LoadSystem = <Name extends keyof SystemParts>(name: Name) => SystemParts[Name];
+
+/** The specifiers that always mean the copy that was baked with the archive. */
+export const OWN_MODULES: ReadonlyMap<string, keyof SystemParts> = new Map([
+  ['baked-pack/runtime', 'runtime.js'],
+  ['baked-pack/server', 'server.js'],
+]);
+
+/** These use the real `fs` and `child_process`, and would otherwise set off their own installation. */
+const LOADER_PARTS = /^(children|compile|disk|esm|fs-view|source-maps)\.js$/;
+
+export function systemLoader(archive: Archive, requireAsApp: (id: string) => unknown): LoadSystem {
+  const modules = new Map<string, { exports: unknown }>();
+
+  function load(name: string): unknown {
+    const loaded = modules.get(name);
+    if (loaded) return loaded.exports;
+    const entry = archive.find(`system/${name}`);
+    if (!entry) throw new Error(`This executable was built without ${name}, since its code imports no such part.`);
+    const { source, cachedData } = decodeCode(entry.gzipped ? entry.content() : entry.stored());
+    const { parameters, filename } = systemWrapper(name);
+    const requireBuiltin = LOADER_PARTS.test(name) ? require : requireAsApp;
+    const requirePart = (id: string): unknown =>
+      id.startsWith('.') ? load(path.posix.join(name, '..', id)) : requireBuiltin(id);
+    const part = { exports: {} };
+    modules.set(name, part);
+    vm.compileFunction(source, parameters, { filename, cachedData })(part, part.exports, requirePart);
+    return part.exports;
+  }
+
+  return load as LoadSystem;
+}

@@ -1,0 +1,43 @@
+import Module from 'node:module';
+import path from 'node:path';
+import vm from 'node:vm';
+import type { Context } from '../boot/context';
+import type { Task } from '../boot/task';
+import { IMPORT_NAME, moduleWrapper } from '../boot/wrappers';
+import type { ModuleFunction } from '../modules/baked-code';
+import { importerFor } from '../modules/importer';
+import { NodeModule } from '../modules/node-module';
+
+const NAME = '[eval]';
+
+/** `node -e` has the built-in modules as globals. */
+function exposeBuiltins(context: Context): void {
+  for (const id of Module.builtinModules.filter((name) => /^[a-z]\w*$/.test(name) && !(name in globalThis))) {
+    const set = (value: unknown): void => {
+      Object.defineProperty(globalThis, id, { value, configurable: true, writable: true });
+    };
+    Object.defineProperty(globalThis, id, { configurable: true, get: () => context.builtin(id), set });
+  }
+}
+
+/** Runs code that was given as text, to `node -e` or to a Worker. */
+export function evaluate(context: Context, { code = '', print, inputType }: Task): void {
+  const file = path.resolve(NAME);
+  const given = inputType === 'module' || inputType === 'commonjs' ? inputType : undefined;
+  const needsCompiling = given === 'module' || /\b(import|export|await)\b/.test(code);
+  const compiled = needsCompiling ? context.system('compile.js').compileFile(code, given, NAME) : undefined;
+  if (compiled?.format === 'module') {
+    const { parameters, ...options } = moduleWrapper('module', NAME);
+    context.esm().runCode(file, vm.compileFunction(compiled.code as string, parameters, options) as ModuleFunction);
+    return;
+  }
+  if (!('require' in globalThis)) {
+    const module = new NodeModule(NAME);
+    const require = Module.createRequire(file);
+    Object.assign(globalThis, { module, exports: module.exports, require, __filename: NAME, __dirname: '.' });
+    exposeBuiltins(context);
+  }
+  Object.defineProperty(globalThis, IMPORT_NAME, { value: importerFor(context, file) });
+  const result: unknown = vm.runInThisContext(compiled?.code ?? code, { filename: NAME });
+  if (print) console.log(result);
+}

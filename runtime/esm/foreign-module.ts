@@ -1,0 +1,95 @@
+import { emptyNamespace, type LinkedModule, type Namespace, type Setter } from './linked-module';
+
+export type ForeignKind = 'commonjs' | 'json' | 'native';
+
+const NAMES_MODULE_EXPORTS = Number.parseInt(process.versions.node, 10) >= 23;
+
+/**
+ * A module that isn't compiled ES: CommonJS, JSON, a built-in, or one that Node imports from the real disk.
+ * Its exports are known only once it has run.
+ */
+export class ForeignModule implements LinkedModule {
+  readonly dependencies = [];
+  readonly awaits: boolean;
+  readonly #watchers: [string, Setter][] = [];
+  #outcome: { value: unknown } | undefined;
+  #namespace: Namespace | undefined;
+
+  constructor(
+    readonly url: string,
+    private readonly kind: ForeignKind,
+    private readonly load: () => unknown,
+  ) {
+    this.awaits = kind === 'native';
+  }
+
+  /** The value that stands for the module as a whole under this name, if any does. */
+  #isWhole(name: string): boolean {
+    return this.kind !== 'native' && (name === 'default' || name === 'module.exports');
+  }
+
+  #publish(name: string, setter: Setter): void {
+    const value = this.#outcome?.value;
+    if (this.#isWhole(name)) setter(value);
+    else if (name in Object(value)) setter((value as Namespace)[name]);
+  }
+
+  /** Reads the exports again, as `module.syncBuiltinESMExports()` asks. */
+  refresh(): void {
+    if (this.#outcome) for (const [name, setter] of this.#watchers) this.#publish(name, setter);
+  }
+
+  watch(name: string, setter: Setter): boolean {
+    this.#watchers.push([name, setter]);
+    if (this.#outcome) this.#publish(name, setter);
+    return true;
+  }
+
+  names(): string[] {
+    if (!this.#outcome) return [];
+    const { value } = this.#outcome;
+    if (this.kind === 'native') return Object.keys(value as Namespace);
+    const own =
+      this.kind === 'commonjs' && Object(value) === value && !Array.isArray(value) ? (value as Namespace) : {};
+    const hidden = Object.hasOwn(own, '__esModule') ? ['__esModule'] : [];
+    const whole =
+      NAMES_MODULE_EXPORTS && this.kind === 'commonjs' && this.url.startsWith('file:') ? ['module.exports'] : [];
+    return [...new Set([...Object.keys(own), ...hidden, ...whole, 'default'])];
+  }
+
+  namespace(): Namespace {
+    if (this.kind === 'native' && this.#outcome) return this.#outcome.value as Namespace;
+    if (!this.#namespace) {
+      this.#namespace = emptyNamespace();
+      this.#fillNamespace();
+    }
+    return this.#namespace;
+  }
+
+  #fillNamespace(): void {
+    const namespace = this.#namespace;
+    if (!namespace || !this.#outcome) return;
+    const value = this.#outcome.value as Namespace;
+    for (const name of this.names().sort()) {
+      // A getter may load an optional package or print a deprecation, so it runs only when its name is used.
+      const isLazy = !this.#isWhole(name) && (this.awaits || Object.getOwnPropertyDescriptor(value, name)?.get);
+      if (isLazy) Object.defineProperty(namespace, name, { enumerable: true, get: () => value[name] });
+      else this.watch(name, (current) => Reflect.set(namespace, name, current));
+    }
+    Object.seal(namespace);
+  }
+
+  #settle(value: unknown): void {
+    if (this.#outcome) return;
+    this.#outcome = { value };
+    this.refresh();
+    this.#fillNamespace();
+  }
+
+  evaluate(): Promise<void> | undefined {
+    if (this.#outcome) return undefined;
+    if (this.awaits) return (this.load() as Promise<unknown>).then((value) => this.#settle(value));
+    this.#settle(this.load());
+    return undefined;
+  }
+}

@@ -1,0 +1,106 @@
+// Maps between paths as the app sees them and entries of the archive.
+import fs from 'node:fs';
+import path from 'node:path';
+import { bakedRoot, FILES, findFollowingLinks } from '../archive/baked-tree';
+import type { Manifest } from '../archive/manifest';
+import type { Archive, ArchiveEntry } from '../archive/types';
+import type { LoadSystem } from '../boot/system';
+import type { Mount } from '../fs-view';
+
+const ROOT = bakedRoot(process.platform);
+const existsOnDisk = fs.existsSync;
+const WINDOWS_LONG_PATH = /^\\\\\?\\/;
+
+export function descendants(folder: ArchiveEntry, found: ArchiveEntry[] = []): ArchiveEntry[] {
+  for (const child of folder.children()) {
+    if (child.kind === 'folder') descendants(child, found);
+    else found.push(child);
+  }
+  return found;
+}
+
+export class Places {
+  /** Shared with the fs view, which sees the unpack folders as they are added. */
+  readonly mounts: Mount[] = [{ realPath: ROOT, archivePath: FILES, kind: 'root' }];
+  readonly startFolder: string | undefined;
+  #diskFolder: string | undefined;
+
+  constructor(
+    private readonly archive: Archive,
+    private readonly manifest: Manifest,
+    private readonly system: LoadSystem,
+    startFolder?: string,
+  ) {
+    for (const [name, archivePath] of Object.entries(manifest.atCwd)) {
+      this.startFolder ??= startFolder ?? process.cwd();
+      this.mounts.push({ realPath: path.join(this.startFolder, name), archivePath, kind: 'overlay' });
+    }
+  }
+
+  /** The path in the archive for a normalised, absolute path; undefined if it belongs to the real disk. */
+  archivePath(file: string): string | undefined {
+    const plain = path.sep === '/' ? file : file.replace(WINDOWS_LONG_PATH, '');
+    for (const { realPath, archivePath, kind } of this.mounts) {
+      if (!plain.startsWith(realPath)) continue;
+      if (plain.length > realPath.length && plain[realPath.length] !== path.sep) continue;
+      const rest = plain.slice(realPath.length, plain.endsWith(path.sep) ? -1 : undefined);
+      const inside = archivePath + (path.sep === '/' ? rest : rest.replaceAll(path.sep, '/'));
+      if (kind !== 'overlay' || !existsOnDisk(plain)) return inside;
+    }
+    return undefined;
+  }
+
+  find(file: string): ArchiveEntry | undefined {
+    const inside = this.archivePath(file);
+    return inside === undefined ? undefined : findFollowingLinks(this.archive, inside);
+  }
+
+  bakedPath(archivePath: string): string {
+    const rest = archivePath.slice(FILES.length);
+    return ROOT + (path.sep === '/' ? rest : rest.replaceAll('/', path.sep));
+  }
+
+  /**
+   * The name that a module goes by. Code that hands paths to an addon or a program gets a real one. Where nothing can
+   * be unpacked it gets its baked one, since it may do without; the error comes when an addon or a program is used.
+   */
+  fileOf(archivePath: string): string {
+    const entry = this.manifest.diskKey === undefined ? undefined : this.archive.find(archivePath);
+    try {
+      if (entry?.needsDisk) return this.onDisk(entry);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ERR_BAKED_NO_CACHE') throw error;
+    }
+    return this.bakedPath(archivePath);
+  }
+
+  /** Unpacks an entry, with what it may need beside it, and returns its real path. */
+  onDisk(entry: ArchiveEntry): string {
+    const folder = entry.needsDisk ? this.#unpackMarked() : this.#unpackAround(entry);
+    return path.join(folder, entry.path.slice(FILES.length));
+  }
+
+  #unpackMarked(): string {
+    if (this.#diskFolder === undefined) {
+      const marked = descendants(this.archive.find(FILES) as ArchiveEntry).filter((entry) => entry.needsDisk);
+      this.#diskFolder = this.system('disk.js').unpack(marked, this.manifest.diskKey);
+      this.mounts.push({ realPath: this.#diskFolder, archivePath: FILES, kind: 'mirror' });
+    }
+    return this.#diskFolder;
+  }
+
+  readonly #unpackedPackages = new Map<string, string>();
+
+  /** A script may use anything in its package, so that is unpacked whole, less assets and other packages. */
+  #unpackAround(entry: ArchiveEntry): string {
+    let top = entry.kind === 'folder' ? entry.path : path.posix.dirname(entry.path);
+    while (top !== FILES && !this.archive.find(`${top}/package.json`)) top = path.posix.dirname(top);
+    let folder = this.#unpackedPackages.get(top);
+    if (folder === undefined) {
+      const own = (file: ArchiveEntry): boolean => !file.isPublic && !file.path.includes('/node_modules/', top.length);
+      folder = this.system('disk.js').unpack(descendants(this.archive.find(top) as ArchiveEntry).filter(own));
+      this.#unpackedPackages.set(top, folder);
+    }
+    return folder;
+  }
+}

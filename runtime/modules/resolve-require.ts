@@ -1,0 +1,77 @@
+// Decides whether a `require` is for the archive or for the real disk.
+import path from 'node:path';
+import { isProvided } from '../boot/builtins';
+import type { Context } from '../boot/context';
+import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
+import { isPath, lookupFoldersOf, packageNameOf } from './resolver';
+
+type Parent = LoadedModule | null | undefined;
+
+function notFound(request: string, parent: Parent): Error {
+  const requireStack: string[] = [];
+  for (let asker = parent; asker?.filename; asker = (asker as { parent?: Parent }).parent) {
+    requireStack.push(asker.filename);
+  }
+  const stack = requireStack.length > 0 ? `\nRequire stack:\n- ${requireStack.join('\n- ')}` : '';
+  return Object.assign(new Error(`Cannot find module '${request}'${stack}`), {
+    code: 'MODULE_NOT_FOUND',
+    requireStack,
+  });
+}
+
+export function hookResolution({ places, code, manifest }: Context): void {
+  const resolveOnDisk = NodeModule._resolveFilename;
+  const isBaked = (file: string): boolean => places.archivePath(path.resolve(file)) !== undefined;
+
+  /** `require.resolve(request, { paths })`: each of the folders is tried where it lives. */
+  function resolveFromEach(request: string, parent: Parent, options: ResolveOptions): string | undefined {
+    for (const folder of options.paths ?? []) {
+      try {
+        const found = isBaked(isPath(request) ? path.resolve(folder, request) : folder)
+          ? code.resolve(request, path.resolve(folder, '_'), 'require', { conditions: options.conditions })
+          : resolveOnDisk.call(NodeModule, request, parent, false, { ...options, paths: [folder] });
+        if (found !== undefined) return found;
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+      }
+    }
+    return undefined;
+  }
+
+  function resolvePackage(request: string, parent: Parent, from: string, options?: ResolveOptions): string | undefined {
+    if (manifest.external.includes(packageNameOf(request))) {
+      return resolveOnDisk.call(NodeModule, request, undefined, false, { paths: [path.dirname(process.execPath)] });
+    }
+    // Code may have added folders to module.paths or NODE_PATH. The real disk's /node_modules isn't the app's, though.
+    const usual = lookupFoldersOf(path.dirname(from));
+    const lookups = NodeModule._resolveLookupPaths(request, parent) ?? usual;
+    const found = code.resolve(request, from, 'require', { ...options, paths: lookups.filter(isBaked) });
+    if (found !== undefined) return found;
+    const added = [...(parent?.paths ?? []), ...(process.env.NODE_PATH?.split(path.delimiter) ?? [])];
+    const onDisk = added.filter((folder) => folder && !usual.includes(folder) && !isBaked(folder));
+    return resolveFromEach(`./${request}`, parent, { paths: onDisk });
+  }
+
+  NodeModule._resolveFilename = function (request, parent, isMain, options): string {
+    if (isProvided(request)) return request;
+    const from = parent?.filename;
+    const asker = from ? places.archivePath(from) : undefined;
+    let found: string | undefined;
+    if (Array.isArray(options?.paths) && !request.startsWith('#')) {
+      if (!options.paths.some(isBaked) && !isBaked(request))
+        return resolveOnDisk.call(this, request, parent, isMain, options);
+      found = resolveFromEach(request, parent, options);
+    } else {
+      found = asker === undefined ? undefined : code.resolvedAtBuild(request, asker, 'require');
+      if (found !== undefined) return found;
+      const referrer = from ?? path.resolve('_');
+      const baked = isPath(request) ? isBaked(path.resolve(referrer, '..', request)) : asker !== undefined;
+      if (!baked) return resolveOnDisk.call(this, request, parent, isMain, options);
+      found = isPath(request)
+        ? code.resolve(request, referrer, 'require')
+        : resolvePackage(request, parent, referrer, options);
+    }
+    if (found === undefined) throw notFound(request, parent);
+    return found;
+  };
+}
