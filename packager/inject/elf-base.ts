@@ -1,14 +1,20 @@
 // postject moves an ELF file's notes, with the blob as one more, into a segment that it adds. The base has that
-// segment at the very end. A note is three 32-bit words (name size, content size, type), a name and the content.
+// segment at the very end.
 import type { SeaBlob } from './blob';
 import { alignUp, readCString, writeUint64 } from './bytes';
-import { ELF_HEADER, ELF_SEGMENT, type ElfSegment, PT_LOAD, PT_NOTE, readDynamicEntries, readElfSegments } from './elf';
+import {
+  ELF_HEADER,
+  ELF_SEGMENT,
+  type ElfSegment,
+  NOTE,
+  PT_LOAD,
+  PT_NOTE,
+  readDynamicEntries,
+  readElfSegments,
+  SEGMENT_ALIGNMENT,
+} from './elf';
 import { type Injected, RESOURCE_NAME } from './postject';
 import { assume, type Base, field32, field64 } from './slot-layout';
-
-/** The largest page size that Linux uses on any processor. */
-const SEGMENT_ALIGNMENT = 65536;
-const NOTE = { contentSize: 4, headerSize: 12, alignment: 4 } as const;
 
 /** The notes in a segment, up to the first empty one. */
 function readNotes(image: Buffer, { offset, fileSize }: ElfSegment): Buffer[] {
@@ -75,6 +81,7 @@ export function makeElfBase(injected: Injected, blob: SeaBlob, keepSymbols: bool
     writeUint64(image, address, header + ELF_SEGMENT.address);
     writeUint64(image, address, header + ELF_SEGMENT.physicalAddress);
   }
+  writeUint64(image, NOTE.alignment, note.header + ELF_SEGMENT.align);
 
   const noteStart = start + otherNotes.length;
   const segment = Buffer.concat([otherNotes, noteHeader, blob.head, blob.tail], size);

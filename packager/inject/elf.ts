@@ -17,17 +17,32 @@ export const ELF_HEADER = {
   sectionNamesIndex: 62,
 } as const;
 
-/** Offsets in a program header. */
-export const ELF_SEGMENT = { offset: 8, address: 16, physicalAddress: 24, fileSize: 32, memorySize: 40, align: 48 };
+/** Offsets in a program header, and its size. */
+export const ELF_SEGMENT = {
+  flags: 4,
+  offset: 8,
+  address: 16,
+  physicalAddress: 24,
+  fileSize: 32,
+  memorySize: 40,
+  align: 48,
+  size: 56,
+};
+
+/** A note is three 32-bit words (name size, content size, type), a name and the content. */
+export const NOTE = { contentSize: 4, headerSize: 12, alignment: 4 } as const;
+
+/** The largest page size that Linux uses on any processor. */
+export const SEGMENT_ALIGNMENT = 65536;
 
 export const PT_LOAD = 1;
-export const PT_DYNAMIC = 2;
-export const PT_INTERP = 3;
+const PT_DYNAMIC = 2;
+const PT_INTERP = 3;
 export const PT_NOTE = 4;
 
 const DYNAMIC_ENTRY_SIZE = 16;
 const DT_NEEDED = 1;
-const DT_STRTAB = 5;
+export const DT_STRTAB = 5;
 
 export interface ElfSegment {
   /** Where its program header is in the file. */
@@ -68,13 +83,18 @@ export function readElfInterpreter(image: Buffer): string | undefined {
   return segment && readCString(image, segment.offset);
 }
 
-export function readElfLibraries(image: Buffer): string[] {
-  const entries = readDynamicEntries(image);
-  const names = entries.find(({ tag }) => tag === DT_STRTAB)?.value ?? -1;
+/** Where in the file the table is whose address the dynamic entry `wanted` holds. */
+export function findDynamicTable(image: Buffer, wanted: number): number | undefined {
+  const table = readDynamicEntries(image).find(({ tag }) => tag === wanted)?.value ?? -1;
   const holder = readElfSegments(image).find(
-    ({ type, address, fileSize }) => type === PT_LOAD && address <= names && names < address + fileSize,
+    ({ type, address, fileSize }) => type === PT_LOAD && address <= table && table < address + fileSize,
   );
-  if (!holder) return [];
-  const start = names - holder.address + holder.offset;
-  return entries.filter(({ tag }) => tag === DT_NEEDED).map(({ value }) => readCString(image, start + value));
+  return holder && table - holder.address + holder.offset;
+}
+
+export function readElfLibraries(image: Buffer): string[] {
+  const names = findDynamicTable(image, DT_STRTAB);
+  if (names === undefined) return [];
+  const needed = readDynamicEntries(image).filter(({ tag }) => tag === DT_NEEDED);
+  return needed.map(({ value }) => readCString(image, names + value));
 }

@@ -17,7 +17,7 @@ export { supportsExecArgv } from '../node/version';
 export type { ExecutableRequest, Slot, WindowsDetails } from './request';
 
 /** Raise this when the same inputs come to make another base. */
-const BASE_FORMAT = 1;
+const BASE_FORMAT = 2;
 const MAX_CACHED_BYTES = 2 * 2 ** 30;
 
 /** A note's size has 32 bits, and the boot script needs some of it. */

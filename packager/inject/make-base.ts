@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { makeBlob, type SeaBlob } from './blob';
 import { makeElfBase } from './elf-base';
+import { countExports } from './elf-exports';
+import { injectIntoElf } from './elf-own-injection';
 import { makeMachOBase } from './mach-o-base';
 import { makePeBase } from './pe-base';
 import { type Injected, injectPlaceholder } from './postject';
@@ -21,8 +23,10 @@ export async function copyNode({ node, windows }: ExecutableRequest, file: strin
 
 async function arrange({ node, keepSymbols }: ExecutableRequest, injected: Injected, blob: SeaBlob): Promise<Base> {
   if (node.target.platform === 'win32') return makePeBase(injected, blob);
-  if (node.target.platform === 'darwin') return makeMachOBase(injected, blob, await fs.promises.readFile(node.file));
-  return makeElfBase(injected, blob, keepSymbols);
+  const original = await fs.promises.readFile(node.file);
+  if (node.target.platform === 'darwin') return makeMachOBase(injected, blob, original);
+  const losesExports = countExports(injected.image) < countExports(original);
+  return makeElfBase(losesExports ? injectIntoElf(original, keepSymbols) : injected, blob, keepSymbols);
 }
 
 /** Writes a base to `file`, and uses the rest of that folder as it likes. */
