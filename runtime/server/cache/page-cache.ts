@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Context } from '../core/context';
+import { Context } from '../core/context';
 import type { Next } from '../core/handler';
 import { MULTIPART, mediaType } from '../request/media-type';
 import { SECOND } from '../stores/store';
@@ -87,11 +87,16 @@ export class PageCache {
   }
 }
 
+/** Middleware in plain JavaScript may write `c.user = user`, and the reading of such a field can't be watched. */
+function hasAddedFields(c: Context): boolean {
+  return Object.keys(c).length > Object.keys(new Context(c.incoming, c.outgoing, c.path, c.settings)).length;
+}
+
 /** Undefined for a request that must bypass the cache. */
 async function keyFor(c: Context): Promise<string | undefined> {
   const { method, path, queryString } = c;
   const { authorization, 'content-type': type, 'content-length': length = '0' } = c.incoming.headers;
-  if (c.personal || authorization !== undefined) return undefined;
+  if (c.personal || authorization !== undefined || hasAddedFields(c)) return undefined;
   if (length === '0' && !c.incoming.headers['transfer-encoding']) return requestKey({ method, path, queryString });
   if (mediaType(type) === MULTIPART || c.requestBody.wasReadElsewhere()) return undefined;
   return requestKey({ method, path, queryString, body: { type, bytes: await c.rawBody() } });

@@ -53,7 +53,6 @@ export async function watchHandler(c: Context, runHandler: Next): Promise<Sharea
   const before = structuredClone(res.getHeaders());
   const read = new Set<string>();
   // What middleware left in c.state may come from anything in the request.
-  const hadState = c.stateUses > 0;
   const stateUses = c.stateUses;
   c.req = watched(c.incoming, read);
   await runHandler();
@@ -65,7 +64,7 @@ export async function watchHandler(c: Context, runHandler: Next): Promise<Sharea
   const vary = [...new Set([...read, ...declared.map((name) => name.trim()).filter(Boolean)])].sort();
   const isPersonal =
     c.personal ||
-    (hadState && c.stateUses > stateUses) ||
+    c.stateUses > stateUses ||
     res.hasHeader('set-cookie') ||
     vary.some((name) => PERSONAL_HEADERS.includes(name)) ||
     FORBIDS_SHARING.test(String(res.getHeader('cache-control')));

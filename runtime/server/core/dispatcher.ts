@@ -120,11 +120,12 @@ export class Dispatcher {
   /** For what fails outside the steps, such as a stream. If even the error can't be sent, the connection ends. */
   private readonly sendFailure = (c: Context, error: unknown): void => {
     const abandon = (): void => void c.outgoing.destroy();
-    const attempt = async (): Promise<void> => {
-      await this.errors.handle(c, error);
+    const answerWith = async (pending: Pending): Promise<void> => {
+      await pending;
       send(c, abandon);
     };
-    void attempt()
+    void answerWith(this.errors.handle(c, error))
+      .catch((second) => answerWith(this.errors.giveUp(c, second)))
       .catch(abandon)
       .finally(() => removeUploads(c));
   };

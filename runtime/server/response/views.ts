@@ -29,9 +29,9 @@ function createEngine(folder: string, development: boolean): Eta {
     views: path.resolve(appSettings().appFolder, folder),
     cache: !development,
     debug: development,
-    autoFilter: true,
-    filterFunction: (value) => String(value ?? ''),
   });
+  const { escapeFunction } = engine.config;
+  engine.configure({ escapeFunction: (value) => escapeFunction(value ?? '') });
   engine.readFile = readView;
   // Eta hands a view's blocks only to its own layout. This passes them on to that layout's layout.
   const render = engine.render as (view: unknown, data: unknown, state?: RenderState) => string;

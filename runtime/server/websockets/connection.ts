@@ -39,8 +39,11 @@ function dropWhenSilent(raw: WebSocket): void {
   });
 }
 
-/** Calls the handlers one at a time. While one is at work, the socket isn't read, so messages can't pile up. */
-export function runConnection(raw: WebSocket, handlers: WebSocketHandlers, c: Context): void {
+/**
+ * Calls the handlers one at a time, and `done` after the last. While one is at work, the socket isn't read, so
+ * messages can't pile up.
+ */
+export function runConnection(raw: WebSocket, handlers: WebSocketHandlers, c: Context, done: () => void): void {
   const socket = connectionFor(raw);
   const waiting: (() => unknown)[] = [];
   let busy = false;
@@ -72,7 +75,10 @@ export function runConnection(raw: WebSocket, handlers: WebSocketHandlers, c: Co
   raw.on('message', (data: Buffer, isBinary) => {
     inTurn(() => failed || handlers.message?.(socket, isBinary ? data : data.toString(), c));
   });
-  raw.on('close', (code) => inTurn(() => handlers.close?.(socket, code, c)));
+  raw.on('close', (code) => {
+    inTurn(() => handlers.close?.(socket, code, c));
+    inTurn(done);
+  });
   dropWhenSilent(raw);
   inTurn(() => handlers.open?.(socket, c));
 }

@@ -37,9 +37,15 @@ function headerLines(res: ServerResponse): string[] {
   );
 }
 
+function goAway(raw: WebSocket): void {
+  raw.close(GOING_AWAY);
+  setTimeout(() => raw.terminate(), CLOSE_TIMEOUT_MS).unref();
+}
+
 /** The WebSockets of one server. */
 export class Upgrades {
-  private readonly open = new Set<WebSocket>();
+  /** Each connection, with a promise of the end of its last handler. */
+  private readonly open = new Map<WebSocket, Promise<unknown>>();
   private isClosing = false;
 
   constructor(private readonly dispatcher: Dispatcher) {}
@@ -64,13 +70,8 @@ export class Upgrades {
   /** Tells every client that the server is going away, and resolves when all are gone. */
   async closeAll(): Promise<void> {
     this.isClosing = true;
-    await Promise.all([...this.open].map((raw) => this.close(raw)));
-  }
-
-  private close(raw: WebSocket): Promise<void> {
-    const timer = setTimeout(() => raw.terminate(), CLOSE_TIMEOUT_MS);
-    raw.close(GOING_AWAY);
-    return new Promise((resolve) => raw.once('close', () => resolve(clearTimeout(timer))));
+    for (const raw of this.open.keys()) goAway(raw);
+    await Promise.all(this.open.values());
   }
 
   private accept(c: Context, { handlers, maxMessageSize }: Acceptance, head: Buffer): void {
@@ -80,10 +81,12 @@ export class Upgrades {
     handshake.on('headers', (lines) => lines.push(...headerLines(outgoing)));
     outgoing.detachSocket(incoming.socket);
     handshake.handleUpgrade(incoming, incoming.socket, head, (raw) => {
-      this.open.add(raw);
-      raw.on('close', () => this.open.delete(raw));
-      runConnection(raw, handlers, c);
-      if (this.isClosing) void this.close(raw);
+      const over = new Promise<void>((done) => runConnection(raw, handlers, c, done));
+      this.open.set(
+        raw,
+        over.then(() => this.open.delete(raw)),
+      );
+      if (this.isClosing) goAway(raw);
     });
   }
 }
