@@ -2,7 +2,7 @@ export { type ResponseCache, type ResponseCacheOptions, responseCache } from './
 export type { CacheRule } from './cache/rules';
 export { type App, createApp } from './core/app';
 export type { Context } from './core/context';
-export type { ConnectMiddleware, ErrorHandler, Filter, Handler, Next } from './core/handler';
+export type { ErrorHandler, Filter, Handler, Next } from './core/handler';
 export type { State } from './core/request-context';
 export type { AppOptions } from './core/settings';
 export { HttpError } from './errors/http-error';

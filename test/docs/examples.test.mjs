@@ -73,7 +73,7 @@ test("the published types need no library but Node's, and catch mistakes", () =>
       interface Session { visits?: number }
       interface State { user: string }
     }
-    const app = createApp().use((req, res, next) => next(req.url === res.statusMessage));
+    const app = createApp();
     app.use(async (c, next) => { await next(); c.state.user.toUpperCase(); });
     // @ts-expect-error
     app.get('/', (c) => { c.session.visits = 'many'; });

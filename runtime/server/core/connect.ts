@@ -1,6 +1,8 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HttpError } from '../errors/http-error';
 import { type ConnectMiddleware, type Handler, isPromise } from './handler';
+
+type Connect = (req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void) => unknown;
 
 const CONNECT_ARITY = 3;
 
@@ -19,7 +21,7 @@ function withoutPrefix(path: string, query: string, prefixSegments: number): str
   return `/${escaped}${query && `?${query}`}`;
 }
 
-function fromConnect(middleware: ConnectMiddleware, prefix: string): Handler {
+function fromConnect(middleware: Connect, prefix: string): Handler {
   const prefixSegments = prefix.split('/').filter(Boolean).length;
   return (c, next) => {
     const req: IncomingMessage & { originalUrl?: string } = c.incoming;
@@ -62,5 +64,5 @@ export function asHandler(step: Handler | ConnectMiddleware, prefix = '/'): Hand
   if (step.length > CONNECT_ARITY) {
     throw new TypeError("Express's error middleware doesn't work here. Use app.error((c, error) => ...) instead.");
   }
-  return step.length === CONNECT_ARITY ? fromConnect(step as ConnectMiddleware, prefix) : (step as Handler);
+  return step.length === CONNECT_ARITY ? fromConnect(step as Connect, prefix) : (step as Handler);
 }

@@ -1,4 +1,3 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context } from './context';
 
 /** Work that is either over already, or will be when the promise resolves. */
@@ -14,13 +13,11 @@ export type Filter = (c: Context) => unknown;
 
 export type ErrorHandler<Thrown extends Error = Error> = (c: Context, error: Thrown) => unknown;
 
-// A method's parameters are compared loosely, which admits middleware that is typed for Express's request and response.
-interface Connect {
-  handle(req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void): unknown;
-}
-
-/** Middleware in the style of Connect and Express, which is known by its three parameters. */
-export type ConnectMiddleware = Connect['handle'];
+/**
+ * Middleware in the style of Connect and Express, which is known by its three parameters. Their types are left open,
+ * since each package describes the request and the response in its own way.
+ */
+export type ConnectMiddleware = (req: never, res: never, next: never) => unknown;
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';

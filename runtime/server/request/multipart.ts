@@ -17,6 +17,11 @@ function malformed(cause: unknown): HttpError {
   return new HttpError(400, `The multipart form is malformed: ${(cause as Error).message}`, { cause });
 }
 
+/** Browsers write a quote in a name as "%22", and leave every other percent sign as it is. */
+function unescaped(name = ''): string {
+  return name.replaceAll('%22', '"');
+}
+
 function createParser(req: IncomingMessage, limit: number): BusboyInstance {
   const { Busboy }: typeof import('@fastify/busboy') = require('@fastify/busboy');
   const limits = { fieldSize: limit, fields: MAX_FIELDS, files: MAX_FILES, parts: MAX_FIELDS + MAX_FILES };
@@ -49,10 +54,11 @@ export function readMultipart(req: IncomingMessage, limit: number, folder: Uploa
         });
       });
 
-    parser.on('field', (name: string | undefined, value) => addField(fields, name ?? '', value));
+    parser.on('field', (name: string | undefined, value) => addField(fields, unescaped(name), value));
     parser.on('file', (field: string | undefined, content, name: string | undefined, _encoding, type) => {
       content.on('error', (error) => fail(malformed(error)));
-      if (!failed) files.push(store(field ?? '', content, name ?? '', type).catch((error) => void fail(error)));
+      if (!failed)
+        files.push(store(unescaped(field), content, unescaped(name), type).catch((error) => void fail(error)));
     });
     for (const event of ['partsLimit', 'filesLimit', 'fieldsLimit']) {
       parser.on(event, () => fail(new HttpError(413, `The form has over ${MAX_FILES} files or ${MAX_FIELDS} fields.`)));

@@ -14,18 +14,31 @@ interface Row<Value> {
 
 type Tree = FindMyWay.Instance<FindMyWay.HTTPVersion.V1>;
 
+const ANY_SEGMENT = '*';
+
+function firstSegment(path: string): string {
+  const end = path.indexOf('/', 1);
+  return end < 0 ? path : path.slice(0, end);
+}
+
 /** Finds the most specific pattern for a canonical path. The router library is loaded only when a path needs it. */
 export class PathTable<Value> {
   private readonly exact = new Map<string, Value>();
   private readonly rows = new Map<string, Row<Value>>();
+  private readonly firstSegments = new Set<string>();
   private tree: Tree | undefined;
 
   /** False if a pattern for the same paths is there already. */
   add(pattern: Pattern, value: Value): boolean {
     if (this.exact.has(pattern.shape) || this.rows.has(pattern.shape)) return false;
-    if (pattern.exact) this.exact.set(pattern.shape, value);
-    else this.rows.set(pattern.shape, { pattern, value });
-    this.tree = undefined;
+    if (pattern.exact) {
+      this.exact.set(pattern.shape, value);
+    } else {
+      const first = firstSegment(pattern.text);
+      this.firstSegments.add(/[:*]/.test(first) ? ANY_SEGMENT : first);
+      this.rows.set(pattern.shape, { pattern, value });
+      this.tree = undefined;
+    }
     return true;
   }
 
@@ -35,7 +48,7 @@ export class PathTable<Value> {
   }
 
   findPattern(path: string): Match<Value> | undefined {
-    if (this.rows.size === 0) return undefined;
+    if (!this.tree && !this.mayMatch(path)) return undefined;
     this.tree ??= this.growTree();
     const bare = withoutTrailingSlash(path);
     const found = this.tree.find('GET', bare);
@@ -47,6 +60,11 @@ export class PathTable<Value> {
     if (pattern.wildcard === undefined) return { value, params };
     const { '*': rest, ...named } = params;
     return { value, params: { ...named, [pattern.wildcard]: rest ? rest + path.slice(bare.length) : '' } };
+  }
+
+  private mayMatch(path: string): boolean {
+    const { firstSegments } = this;
+    return firstSegments.size > 0 && (firstSegments.has(ANY_SEGMENT) || firstSegments.has(firstSegment(path)));
   }
 
   private growTree(): Tree {

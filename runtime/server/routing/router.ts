@@ -86,8 +86,8 @@ export class Router {
 
   use(...middleware: Handler[]): this;
   use(scope: Scope, ...middleware: Handler[]): this;
-  use(...middleware: (Handler | ConnectMiddleware)[]): this;
-  use(scope: Scope, ...middleware: (Handler | ConnectMiddleware)[]): this;
+  use(...middleware: ConnectMiddleware[]): this;
+  use(scope: Scope, ...middleware: ConnectMiddleware[]): this;
   use(...values: (Scope | Handler | ConnectMiddleware)[]): this {
     const [scope, steps] = splitScope<Handler | ConnectMiddleware>(values);
     for (const step of checked(steps, 'use()')) this.declare({ kind: 'middleware', scope, step });

@@ -35,12 +35,12 @@ test('files arrive whole, in private temporary files that go afterwards', async 
   const content = randomBytes(3_000_000);
   const body = new FormData();
   body.append('likes[]', 'thé');
-  body.append('docs[]', new Blob([content], { type: 'image/png' }), 'résumé 1.png');
+  body.append('docs[]', new Blob([content], { type: 'image/png' }), 'résumé "1".png');
   body.append('docs[]', new Blob(['hi'], { type: 'text/plain' }), '../../up.txt');
   assert.deepEqual(await (await site.app.request('/', { method: 'POST', body })).json(), {
     fields: { likes: ['thé'] },
     facts: [
-      ['docs', 'résumé 1.png', 'image/png', 3_000_000],
+      ['docs', 'résumé "1".png', 'image/png', 3_000_000],
       ['docs', 'up.txt', 'text/plain', 2],
     ],
     text: 'hi',
