@@ -1,2 +1,2 @@
 # shellcheck shell=bash
-debian curl openssl
+debian curl openssl vpx-tools

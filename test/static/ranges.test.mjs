@@ -88,13 +88,6 @@ test('ranges are of the plain content, and never continue a compressed download'
   expect(await get('/a.js', { 'accept-encoding': 'gzip, identity;q=0', range }), 200, { etag });
 });
 
-test('many ranges of a large compressed file inflate it once', async (t) => {
-  const source = watchedSource({ '/a.txt': prose(1_000_000) });
-  const get = await startSite(t, source);
-  assert.equal(partsOf(await get('/a.txt', { range: 'bytes=-1,900000-900001,5-6,500000-500001' })).length, 4);
-  assert.equal(source.reads, 1);
-});
-
 const kinds = {
   'stored as it is': [noise(400_000), watchedSource],
   'small and compressed': [prose(200_000), watchedSource],

@@ -139,6 +139,12 @@ test('pipelined requests open one file at a time', async (t) => {
   assert.equal(source.streams.length, 1);
 });
 
+test('a client that piles up waiting requests loses its connection', async (t) => {
+  const { port } = await startSite(t, endlessSource());
+  const socket = await connect(port, request.repeat(300));
+  await until(() => socket.resume().destroyed);
+});
+
 test('pipelined requests are all answered, in order', async (t) => {
   const { port } = await startSite(t, watchedSource({ '/a.txt': large }));
   const socket = await connect(port, `${request.repeat(3)}GET /missing HTTP/1.0\r\n\r\n`);
@@ -169,4 +175,28 @@ test('middleware that wraps write or end gets copies', async (t) => {
     assert.ok((await get(path, { wrap: 'write,end' })).body.equals(Buffer.alloc(content.length)));
     assert.ok((await get(path)).body.equals(content));
   }
+});
+
+test('a client is not dropped for a source that is slow', async (t) => {
+  const slow = new Readable({ read() {} });
+  const source = watchedSource({ '/a.txt': large }, { change: () => ({ stream: () => slow }) });
+  const { port, server } = await startSite(t, source);
+  slow.push(large.subarray(0, 10));
+  const [[accepted], response] = await Promise.all([once(server, 'connection'), open(port, '/a.txt')]);
+  await once(accepted.setTimeout(1), 'timeout');
+  accepted.setTimeout(0);
+  slow.push(large.subarray(10));
+  slow.push(null);
+  assert.ok(Buffer.concat(await response.toArray()).equals(large));
+});
+
+test('a wrapper of write that returns nothing does not hold up the body', async (t) => {
+  const serve = serveStatic({ source: watchedSource({ '/a.txt': large }) });
+  const get = await start(t, (request, response) => {
+    const write = response.write.bind(response);
+    response.write = (chunk) => void write(chunk);
+    serve(request, response);
+  });
+  assert.ok((await get('/a.txt')).body.equals(large));
+  assert.match((await get('/a.txt', { range: 'bytes=0-3,7-10' })).text, /line.*line.*--\r\n$/s);
 });

@@ -31,18 +31,14 @@ function readWhole(entry: FileEntry): Buffer {
   return content;
 }
 
-/** True if reaching a position means inflating all that comes before it. */
-export function isCostlyToSeek(entry: FileEntry): boolean {
-  return entry.size > SMALL_FILE_BYTES && entry.stored('identity') === undefined && entry.stored('gzip') !== undefined;
+function isSmallAndCompressed(entry: FileEntry): boolean {
+  return entry.size <= SMALL_FILE_BYTES && entry.stored('gzip') !== undefined;
 }
 
-function contentInMemory(entry: FileEntry): Buffer | undefined {
-  const stored = entry.stored('identity');
-  if (stored || entry.size > SMALL_FILE_BYTES || entry.stored('gzip') === undefined) return stored;
+function inflateAndKeep(entry: FileEntry): Buffer {
   inflated ??= createCache();
-  const { digest } = entry;
-  const content = inflated.get(digest) ?? readWhole(entry);
-  inflated.set(digest, content);
+  const content = inflated.get(entry.digest) ?? readWhole(entry);
+  inflated.set(entry.digest, content);
   return content;
 }
 
@@ -63,11 +59,13 @@ async function* streamExactly(
   if (missing !== 0) throw changedWhileRead(entry);
 }
 
-/** The plain content from `start` up to, but not including, `end`. */
+/** The plain content from `start` up to, but not including, `end`. Nothing is read until the body is. */
 export function contentOf(entry: FileEntry, start = 0, end = entry.size): Body {
-  const content = contentInMemory(entry);
-  if (!content) return (signal) => streamExactly(entry, start, end, signal);
-  return end - start === content.length ? content : content.subarray(start, end);
+  const stored = entry.stored('identity');
+  if (stored) return stored.subarray(start, end);
+  if (!isSmallAndCompressed(entry)) return (signal) => streamExactly(entry, start, end, signal);
+  const cached = inflated?.get(entry.digest);
+  return cached?.subarray(start, end) ?? ((signal) => copiesOf(inflateAndKeep(entry).subarray(start, end), signal));
 }
 
 export function* slicesOf(content: Buffer, length: number): Generator<Buffer> {

@@ -5,6 +5,7 @@ import { CHUNK_BYTES } from './content';
 import { headersToSet } from './merge-headers';
 import { openBody } from './opened-body';
 import type { StaticOptions } from './options';
+import { whenItsTurn } from './pipelining';
 import { createSite } from './site';
 import { dropIfStalled } from './stalled-clients';
 
@@ -28,12 +29,10 @@ const WRITE_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
 /** Always a copy, since onSend hooks get to see it. */
 async function payloadOf(body: Body, response: ServerResponse): Promise<Buffer | Readable> {
+  await new Promise<void>((resolve) => whenItsTurn(response, resolve));
   if (typeof body !== 'function' && body.length <= CHUNK_BYTES) return Buffer.from(body);
-  // A pipelined request waits for its turn before it opens anything.
-  if (response.socket === null) await new Promise((resolve) => response.once('socket', resolve));
   const gone = new AbortController();
   response.once('close', () => gone.abort());
-  if (response.destroyed) gone.abort();
   const stream: typeof import('node:stream') = require('node:stream');
   return stream.Readable.from(await openBody(body, gone.signal), { objectMode: false });
 }

@@ -3,6 +3,7 @@ import { Socket } from 'node:net';
 import type { Answer, Body } from './answer';
 import { CHUNK_BYTES, copiesOf, slicesOf } from './content';
 import { headersToSet } from './merge-headers';
+import { whenItsTurn } from './pipelining';
 import { dropIfStalled } from './stalled-clients';
 
 export type ErrorHandler = (error: unknown) => void;
@@ -50,7 +51,8 @@ async function pump(response: ServerResponse, answer: Answer, chunks: Chunks, on
         dropIfStalled(response);
         started = true;
       }
-      if (response.write(chunk)) continue;
+      // Some loggers wrap write() and return nothing.
+      if (response.write(chunk) ?? !response.writableNeedDrain) continue;
       await new Promise<void>((resolve) => {
         resume = resolve;
       });
@@ -89,16 +91,12 @@ export function sendAnswer(
   }
   const isDirect = goesStraightToSocket(request, response);
   const writeBytes = isDirect && !('encrypted' in request.socket) ? PLAIN_WRITE_BYTES : CHUNK_BYTES;
-  if (typeof body !== 'function' && body.length <= writeBytes) {
+  const isOneWrite = typeof body !== 'function' && body.length <= writeBytes;
+  if (isOneWrite && (isDirect || response.socket !== null)) {
     sendHead(response, answer);
     response.end(isDirect ? body : Buffer.from(body));
     if (response.writableLength > 0) dropIfStalled(response);
     return;
   }
-  const start = (): void => {
-    if (!response.destroyed) void pump(response, answer, chunksOf(body, isDirect, writeBytes), onError);
-  };
-  // A pipelined request waits for its turn, or one packet of them would open a thousand files.
-  if (response.socket === null) response.once('socket', () => process.nextTick(start));
-  else start();
+  whenItsTurn(response, () => void pump(response, answer, chunksOf(body, isDirect, writeBytes), onError));
 }

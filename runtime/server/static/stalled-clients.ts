@@ -10,7 +10,10 @@ export function dropIfStalled(response: ServerResponse): void {
   if (socket === null) {
     response.once('socket', () => dropIfStalled(response));
   } else if (socket instanceof Socket && !socket.timeout) {
-    response.setTimeout(STALL_TIMEOUT, () => response.destroy());
+    response.setTimeout(STALL_TIMEOUT, () => {
+      // With nothing left to write, it is the server that is slow.
+      if (socket.writableLength > 0) response.destroy();
+    });
     // Ahead of Node's own listener, which starts the keep-alive timeout.
     response.prependOnceListener('finish', () => socket.setTimeout(0));
   }
