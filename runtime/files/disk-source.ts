@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { byName, childPath } from './asset-path';
-import { diskEntry, diskVersion } from './disk-entry';
-import { type DiskPlace, enter, enterExact, namesIn, rootPlace } from './disk-walk';
+import type { DiskPlace } from './disk-walk';
 import { excluder, isHidden } from './file-filter';
 import type { FileEntry, FileSource, FolderItem } from './file-source';
 import type { MimeOverrides } from './mime-type';
@@ -19,11 +18,14 @@ const UNSAFE_NAME = /^\.{0,2}$|[\\\0]/;
 const MOST_KNOWN_FILES = 10_000;
 
 function normaliseOverrides(mime: MimeOverrides): MimeOverrides {
-  return Object.fromEntries(Object.entries(mime).map(([key, type]) => [key.replace(/^\./, '').toLowerCase(), type]));
+  return Object.fromEntries(Object.entries(mime).map(([key, type]) => [key.replace(/^\*?\./, '').toLowerCase(), type]));
 }
 
 /** The files of a folder, as they are at each moment. No path or link leads out of the folder. */
 export function diskSource(folder: string, options: DiskSourceOptions = {}): FileSource {
+  // These load node:fs, for which an executable has to set up its view of the baked files.
+  const { diskEntry, diskVersion }: typeof import('./disk-entry') = require('./disk-entry');
+  const { enter, enterExact, namesIn, rootPlace }: typeof import('./disk-walk') = require('./disk-walk');
   const root = resolve(folder);
   const mime = normaliseOverrides(options.mime ?? {});
   const isExcluded = excluder(options.exclude ?? []);
