@@ -27,19 +27,25 @@ function isNodeScript(entry: ArchiveEntry | undefined): boolean {
   return NODE_SHEBANG.test(start.toString('latin1'));
 }
 
-/** Gives each baked path in a text its real place. A path ends where the longest one that exists does. */
+/** The baked root where it starts a path, and not where it ends the name of an unpack folder. */
+const BAKED_PATH = new RegExp(`(?<![\\\\/][^\\s"'=:;,\\\\/]+)(?=${ROOT.replace('\\', '\\\\')})`);
+const PATH_END = /[\s"'`:;,|&)<>\\/]|$/g;
+
+/**
+ * Gives each baked path in a text its real place. A path ends where the longest one that exists does.
+ * With no place to unpack to, it stays as it is, since the child may only be told of it.
+ */
 function withRealPaths({ places }: Context, text: string): string {
-  const [first = '', ...others] = text.split(ROOT);
-  const rewritten = others.map((rest) => {
-    const ends = [...Array.from(rest.matchAll(/[\s"'`:;,|&)<>\\/]/g), (match) => match.index), rest.length];
-    for (const end of ends.reverse()) {
-      const entry = places.find(path.resolve(ROOT + rest.slice(0, end)));
+  const rewritten = text.split(BAKED_PATH).map((part) => {
+    const ends = part.startsWith(ROOT) ? Array.from(part.matchAll(PATH_END), (match) => match.index) : [];
+    for (const end of ends.reverse().filter((position) => position > ROOT.length)) {
+      const entry = places.find(path.resolve(part.slice(0, end)));
       if (entry?.isPublic) break;
-      if (entry) return places.onDisk(entry) + rest.slice(end);
+      if (entry) return places.onDiskIfPossible(entry) + part.slice(end);
     }
-    return ROOT + rest;
+    return part;
   });
-  return first + rewritten.join('');
+  return rewritten.join('');
 }
 
 function asNode(context: Context, launch: Launch, args: readonly string[]): Launch {
@@ -72,10 +78,11 @@ export function redirect(context: Context, launch: Launch): Launch {
     return { file, args: words, env: marked, cwd: cwd && withRealPaths(context, cwd) };
   }
 
-  if (![file, cwd, ...args, ...Object.values(env)].some((text) => text?.includes(ROOT))) return launch;
+  const program = /[\\/]/.test(file) ? find(file) : undefined;
+  if (!program && ![cwd, ...args, ...Object.values(env)].some((text) => text?.includes(ROOT))) return launch;
   const real = (text: string): string => withRealPaths(context, text);
   const variables = Object.entries(env).map(([name, value]) => [name, value && real(value)]);
-  return { file: real(file), args: args.map(real), cwd: cwd && real(cwd), env: Object.fromEntries(variables) };
+  return { file: program ? context.places.onDisk(program) : file, args: args.map(real), cwd: cwd && real(cwd), env: Object.fromEntries(variables) };
 }
 
 function quoted(file: string): string {

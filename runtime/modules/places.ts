@@ -23,7 +23,9 @@ export class Places {
   /** Shared with the fs view, which sees the unpack folders as they are added. */
   readonly mounts: Mount[] = [{ realPath: ROOT, archivePath: FILES, kind: 'root' }];
   readonly startFolder: string | undefined;
+  readonly #unpackedPackages = new Map<string, string>();
   #diskFolder: string | undefined;
+  #hasNoDisk = false;
 
   constructor(
     private readonly archive: Archive,
@@ -60,18 +62,21 @@ export class Places {
     return ROOT + (path.sep === '/' ? rest : rest.replaceAll('/', path.sep));
   }
 
-  /**
-   * The name that a module goes by. Code that hands paths to an addon or a program gets a real one. Where nothing can
-   * be unpacked it gets its baked one, since it may do without; the error comes when an addon or a program is used.
-   */
+  /** The name that a module goes by. Code that hands paths to an addon or a program gets a real one. */
   fileOf(archivePath: string): string {
     const entry = this.manifest.diskKey === undefined ? undefined : this.archive.find(archivePath);
+    return entry?.needsDisk ? this.onDiskIfPossible(entry) : this.bakedPath(archivePath);
+  }
+
+  /** Code may do without its addon, so the error for having no place to unpack to waits until one is used. */
+  onDiskIfPossible(entry: ArchiveEntry): string {
     try {
-      if (entry?.needsDisk) return this.onDisk(entry);
+      if (!this.#hasNoDisk) return this.onDisk(entry);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_BAKED_NO_CACHE') throw error;
+      this.#hasNoDisk = true;
     }
-    return this.bakedPath(archivePath);
+    return this.bakedPath(entry.path);
   }
 
   /** Unpacks an entry, with what it may need beside it, and returns its real path. */
@@ -88,8 +93,6 @@ export class Places {
     }
     return this.#diskFolder;
   }
-
-  readonly #unpackedPackages = new Map<string, string>();
 
   /** A script may use anything in its package, so that is unpacked whole, less assets and other packages. */
   #unpackAround(entry: ArchiveEntry): string {
