@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Context } from '../core/context';
 import type { Next } from '../core/handler';
-import { MULTIPART, mediaType } from '../request/media-type';
+import { isMultipart } from '../request/request-body';
 import { SECOND } from '../stores/store';
 import type { CacheEntry, EntryStore } from './entry';
 import { requestKey, variantKey } from './keys';
@@ -98,7 +98,7 @@ async function keyFor(c: Context): Promise<string | undefined> {
   const { authorization, 'content-type': type, 'content-length': length = '0' } = c.incoming.headers;
   if (c.personal || authorization !== undefined || hasAddedFields(c)) return undefined;
   if (length === '0' && !c.incoming.headers['transfer-encoding']) return requestKey({ method, path, queryString });
-  if (mediaType(type) === MULTIPART || c.requestBody.wasReadElsewhere()) return undefined;
+  if (isMultipart(c.incoming) || c.requestBody.wasReadElsewhere()) return undefined;
   return requestKey({ method, path, queryString, body: { type, bytes: await c.rawBody() } });
 }
 

@@ -2,11 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { ErrorHandlers, logFailure } from '../errors/error-handlers';
 import { showError } from '../errors/error-page';
 import { HttpError } from '../errors/http-error';
+import { isMultipart } from '../request/request-body';
 import { send } from '../response/send';
 import { canonicalPath } from '../routing/canonical-path';
 import { overrideMethod } from '../routing/method-override';
 import { joinPaths, parsePattern } from '../routing/pattern';
-import { type Route, RouteTable, WEBSOCKET } from '../routing/route-table';
+import { createRoute, RouteTable, WEBSOCKET } from '../routing/route-table';
 import type { Declaration } from '../routing/router';
 import { scopeTest } from '../routing/scope';
 import type { Site } from '../static/site';
@@ -22,15 +23,11 @@ import { answerUnrouted, answerWithAsset } from './unrouted';
 export type TakeOver = (c: Context) => boolean;
 
 const NO_STEPS: readonly Handler[] = [];
-const STARTS_WITH_PARAMETER = /^\/[:*]/;
+const BROKEN_PATH: readonly Handler[] = [() => new HttpError(400, 'The path has a broken percent escape.')];
 
-/** "/:slug" and "/*path" would otherwise swallow /favicon.ico. A route that can refuse or pass on still runs first. */
-function yieldsToFiles({ pattern, steps }: Route): boolean {
-  return STARTS_WITH_PARAMETER.test(pattern.text) && steps.length === 1 && (steps[0]?.length ?? 0) < 2;
-}
-
+/** It goes by the type and not by what was read, since a stream may ask for the files after its handler has returned. */
 function removeUploads(c: Context): void {
-  const { uploads } = c.startedBody ?? {};
+  const uploads = isMultipart(c.incoming) && c.requestBody.uploads;
   if (!uploads) return;
   const { incoming, outgoing } = c;
   const remove = (): void => {
@@ -59,7 +56,8 @@ export class Dispatcher {
   declare(declared: Declaration, prefix: string, depth: number): void {
     if (declared.kind === 'route') {
       const pattern = parsePattern(joinPaths(prefix, declared.path));
-      this.routes.add({ method: declared.method, pattern, steps: declared.steps.map((step) => asHandler(step)) });
+      const steps = declared.steps.map((step) => asHandler(step));
+      this.routes.add(createRoute(declared.method, pattern, steps));
     } else if (declared.kind === 'middleware') {
       const step = asHandler(declared.step, typeof declared.scope === 'string' ? prefix + declared.scope : prefix);
       this.middleware.add({ step, applies: scopeTest(prefix, declared.scope), rank: depth });
@@ -75,9 +73,7 @@ export class Dispatcher {
     const path = canonicalPath(req.url ?? '/');
     const c = new Context(req, res, path ?? '/', this.settings);
     try {
-      if (path === undefined) throw new HttpError(400, 'The path has a broken percent escape.');
-      const overriding = c.method === 'POST' ? overrideMethod(c, this.routes) : undefined;
-      const pending = overriding ? overriding.then(() => this.answer(c)) : this.answer(c, takeOver && WEBSOCKET);
+      const pending = path === undefined ? this.runChain(c, BROKEN_PATH) : this.start(c, takeOver !== undefined);
       if (pending) pending.then(() => this.conclude(c, takeOver)).catch((error) => this.sendFailure(c, error));
       else this.conclude(c, takeOver)?.catch((error) => this.sendFailure(c, error));
     } catch (error) {
@@ -85,14 +81,23 @@ export class Dispatcher {
     }
   }
 
-  private answer(c: Context, method = c.method): Pending {
+  private start(c: Context, isWebSocket: boolean): Pending {
+    if (isWebSocket) return this.route(c, WEBSOCKET);
+    const overriding = c.method === 'POST' ? overrideMethod(c, this.routes) : undefined;
+    return overriding ? overriding.then(() => this.route(c, c.method)) : this.route(c, c.method);
+  }
+
+  private route(c: Context, method: string): Pending {
     const match = this.routes.find(method, c.path);
-    if (match && !(yieldsToFiles(match.value) && method !== WEBSOCKET && this.isFile(c))) {
+    if (match && !(match.value.yieldsToFiles && this.isFile(c))) {
       c.route = match.value;
       c.params = match.params;
     }
+    return this.runChain(c, c.route?.steps ?? NO_STEPS);
+  }
+
+  private runChain(c: Context, own: readonly Handler[]): Pending {
     const middleware = this.middleware.for(c);
-    const own = c.route?.steps ?? NO_STEPS;
     return runSteps(c, middleware.length === 0 ? own : middleware.concat(own), 0, this.chain);
   }
 

@@ -39,9 +39,8 @@ export class RequestContext {
   stateUses = 0;
   /** @internal */
   sessionSlot: SessionSlot | undefined;
-  /** @internal */
-  startedBody: RequestBody | undefined;
 
+  #body: RequestBody | undefined;
   #query: Fields | undefined;
   #cookies: Record<string, string | undefined> | undefined;
   #state: State | undefined;
@@ -132,8 +131,8 @@ export class RequestContext {
 
   /** @internal */
   get requestBody(): RequestBody {
-    this.startedBody ??= new RequestBody(this.incoming, this.bodyLimit, this.settings.uploadDir);
-    return this.startedBody;
+    this.#body ??= new RequestBody(this.incoming, this.bodyLimit, this.settings.uploadDir);
+    return this.#body;
   }
 
   #openSession(): SessionSlot {

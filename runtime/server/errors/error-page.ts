@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import type { Context } from '../core/context';
+import { fileSystem } from '../core/file-system';
 import { isJson, mediaType } from '../request/media-type';
 import { FIRST_SERVER_ERROR_STATUS, HttpError } from './http-error';
 
@@ -23,7 +23,7 @@ function sourceExcerpt(error: Error): Section[] {
     if (place.startsWith('node:') || place.includes('node_modules') || place.startsWith(__dirname)) continue;
     try {
       const file = place.startsWith('file:') ? fileURLToPath(place) : place;
-      const lines = fs.readFileSync(file, 'utf8').split(/\r?\n/);
+      const lines = fileSystem().readFileSync(file, 'utf8').split(/\r?\n/);
       const numbered = lines.map((text, index) => `${index + 1 === Number(line) ? '>' : ' '} ${index + 1}  ${text}`);
       const excerpt = numbered.slice(Math.max(0, Number(line) - 1 - LINES_AROUND), Number(line) + LINES_AROUND);
       return [[`${file}:${line}`, excerpt.join('\n')]];

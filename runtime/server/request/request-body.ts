@@ -11,20 +11,24 @@ function handled<Value>(promise: Promise<Value>): Promise<Value> {
   return promise;
 }
 
+export function isMultipart(req: IncomingMessage): boolean {
+  return mediaType(req.headers['content-type']) === MULTIPART;
+}
+
 /** Reads a request's body once, however often and in whichever forms it is asked for. */
 export class RequestBody {
-  uploads: UploadFolder | undefined;
+  /** Undefined unless the body is a multipart form. */
+  readonly uploads: UploadFolder | undefined;
   private bytes: Promise<Buffer> | undefined;
   private parsed: Promise<unknown> | undefined;
   private form: Promise<MultipartForm> | undefined;
-  private readonly isMultipart: boolean;
 
   constructor(
     private readonly req: IncomingMessage & { body?: unknown },
     private readonly limit: number,
-    private readonly uploadDir: string | undefined,
+    uploadDir: string | undefined,
   ) {
-    this.isMultipart = mediaType(req.headers['content-type']) === MULTIPART;
+    this.uploads = isMultipart(req) ? new UploadFolder(uploadDir) : undefined;
   }
 
   raw(): Promise<Buffer> {
@@ -38,7 +42,7 @@ export class RequestBody {
   }
 
   files(): Promise<UploadedFile[]> {
-    return this.isMultipart ? handled(this.multipart().then(({ files }) => files)) : Promise.resolve([]);
+    return this.uploads ? handled(this.multipart(this.uploads).then(({ files }) => files)) : Promise.resolve([]);
   }
 
   /** True if Connect middleware has taken the body. */
@@ -48,14 +52,12 @@ export class RequestBody {
 
   private parse(): Promise<unknown> {
     if (this.wasReadElsewhere() && this.req.body !== undefined) return Promise.resolve(this.req.body);
-    if (this.isMultipart) return this.multipart().then(({ fields }) => fields);
+    if (this.uploads) return this.multipart(this.uploads).then(({ fields }) => fields);
     return this.raw().then((bytes) => parseBody(bytes, this.req.headers['content-type']));
   }
 
-  private multipart(): Promise<MultipartForm> {
-    this.uploads ??= new UploadFolder(this.uploadDir);
-    this.form ??=
-      this.bytes || this.wasReadElsewhere() ? readTwice() : readMultipart(this.req, this.limit, this.uploads);
+  private multipart(uploads: UploadFolder): Promise<MultipartForm> {
+    this.form ??= this.bytes || this.wasReadElsewhere() ? readTwice() : readMultipart(this.req, this.limit, uploads);
     return this.form;
   }
 }

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
-import os from 'node:os';
+import type { WriteStream } from 'node:fs';
 import path from 'node:path';
+import { fileSystem } from '../core/file-system';
 
 /** A file of a multipart form. It is on disk until the response has been sent. */
 export interface UploadedFile {
@@ -21,8 +21,8 @@ export interface UploadedFile {
 export function uploadedFile(facts: Omit<UploadedFile, 'buffer' | 'saveTo'>): UploadedFile {
   return {
     ...facts,
-    buffer: () => fs.promises.readFile(facts.path),
-    saveTo: (file) => fs.promises.copyFile(facts.path, file),
+    buffer: () => fileSystem().promises.readFile(facts.path),
+    saveTo: (file) => fileSystem().promises.copyFile(facts.path, file),
   };
 }
 
@@ -30,34 +30,39 @@ const REMOVAL = { recursive: true, force: true, maxRetries: 3 };
 const liveFolders = new Set<string>();
 
 function removeLiveFolders(): void {
-  for (const folder of liveFolders) fs.rmSync(folder, REMOVAL);
+  for (const folder of liveFolders) fileSystem().rmSync(folder, REMOVAL);
 }
 
 /** One request's temporary files, in a private folder that is made with the first of them. */
 export class UploadFolder {
   private folder: string | undefined;
-  private readonly writers: fs.WriteStream[] = [];
+  private readonly writers: WriteStream[] = [];
+  private isRemoved = false;
 
-  constructor(private readonly parent: string = os.tmpdir()) {}
+  constructor(private readonly parent: string | undefined) {}
 
-  createFile(): fs.WriteStream {
+  createFile(): WriteStream {
+    if (this.isRemoved) throw new Error('The response is over, and with it the uploads. Await c.files() first.');
     if (this.folder === undefined) {
-      fs.mkdirSync(this.parent, { recursive: true });
-      this.folder = fs.mkdtempSync(path.resolve(this.parent, 'baked-upload-'));
+      const os: typeof import('node:os') = require('node:os');
+      const parent = this.parent ?? os.tmpdir();
+      fileSystem().mkdirSync(parent, { recursive: true });
+      this.folder = fileSystem().mkdtempSync(path.resolve(parent, 'baked-upload-'));
       if (liveFolders.size === 0) process.on('exit', removeLiveFolders);
       liveFolders.add(this.folder);
     }
-    const writer = fs.createWriteStream(path.join(this.folder, String(this.writers.length)), { mode: 0o600 });
+    const writer = fileSystem().createWriteStream(path.join(this.folder, String(this.writers.length)), { mode: 0o600 });
     this.writers.push(writer);
     return writer;
   }
 
   async remove(): Promise<void> {
+    this.isRemoved = true;
     if (this.folder === undefined) return;
     // A file that is still being opened would appear after the removal.
     const open = this.writers.filter((writer) => !writer.closed);
     await Promise.all(open.map((writer) => new Promise<void>((closed) => writer.destroy().once('close', closed))));
-    await fs.promises.rm(this.folder, REMOVAL);
+    await fileSystem().promises.rm(this.folder, REMOVAL);
     liveFolders.delete(this.folder);
     if (liveFolders.size === 0) process.off('exit', removeLiveFolders);
   }

@@ -1,12 +1,11 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { bakedRoot, FILES, findFollowingLinks } from '../../archive/baked-tree';
 import { archiveSource } from '../../files/archive-source';
-import { diskEntry } from '../../files/disk-entry';
 import type { FileEntry } from '../../files/file-source';
 import { findHost } from '../../host';
 import { assets, BakedFile, memorySource } from '../../index';
 import { refuseUnknownOptions } from '../core/check-options';
+import { fileSystem } from '../core/file-system';
 import { HttpError } from '../errors/http-error';
 import { attachment } from './header-text';
 
@@ -41,11 +40,11 @@ function realPathOf(file: string, root: string | undefined): string {
   const names = file.split(/[\\/]/);
   if (root === undefined) {
     if (names.includes('..')) throw new HttpError(404);
-    return fs.realpathSync(file);
+    return fileSystem().realpathSync(file);
   }
   if (names.some((name) => name.startsWith('.') && name !== '.')) throw new HttpError(404);
-  const folder = path.join(fs.realpathSync(root), path.sep);
-  const real = fs.realpathSync(path.join(folder, ...names));
+  const folder = path.join(fileSystem().realpathSync(root), path.sep);
+  const real = fileSystem().realpathSync(path.join(folder, ...names));
   if (!real.startsWith(folder)) throw new HttpError(404);
   return real;
 }
@@ -62,8 +61,9 @@ function bakedEntry(real: string): FileEntry | undefined {
 function entryAt(file: string, root: string | undefined): FileEntry {
   try {
     const real = realPathOf(file, root);
-    const stats = fs.statSync(real, { bigint: true });
+    const stats = fileSystem().statSync(real, { bigint: true });
     if (!stats.isFile()) throw new HttpError(404);
+    const { diskEntry }: typeof import('../../files/disk-entry') = require('../../files/disk-entry');
     return bakedEntry(real) ?? diskEntry(`/${path.basename(file)}`, real, stats);
   } catch (cause) {
     throw MISSING.includes((cause as NodeJS.ErrnoException).code ?? '')

@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Eta } from 'eta';
 import { appSettings } from '../../app-settings';
+import { fileSystem } from '../core/file-system';
 
 export type Render = (view: string, data: object) => string;
 
@@ -14,7 +14,7 @@ interface RenderState {
 function readView(file: string): string {
   try {
     // The decoder drops a byte order mark, which would put a page in quirks mode.
-    const bytes = fs.readFileSync(file);
+    const bytes = fileSystem().readFileSync(file);
     return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;

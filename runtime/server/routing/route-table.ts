@@ -11,6 +11,13 @@ export interface Route {
   readonly pattern: Pattern;
   /** The route's own middleware, then its handler. */
   readonly steps: readonly Handler[];
+  readonly yieldsToFiles: boolean;
+}
+
+export function createRoute(method: string, pattern: Pattern, steps: readonly Handler[]): Route {
+  // "/:slug" and "/*path" would swallow /favicon.ico. A route that may be a guard for the files still runs first.
+  const mayGuard = steps.length > 1 || steps.some((step) => step.length > 1);
+  return { method, pattern, steps, yieldsToFiles: /^\/[:*]/.test(pattern.text) && !mayGuard && method !== WEBSOCKET };
 }
 
 export class RouteTable {

@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
+import { Readable } from 'node:stream';
 import { test } from 'node:test';
+import { gunzipSync } from 'node:zlib';
 import { createApp } from 'baked-pack/server';
+import compression from 'compression';
 import cors from 'cors';
 import express from 'express';
 import helmet from 'helmet';
@@ -24,6 +27,18 @@ test('cors and helmet work as they are, for routes, files and preflights', async
   }
   assert.equal((await site.get('/a.txt')).headers['x-frame-options'], 'SAMEORIGIN');
   assert.deepEqual(site.log, []);
+});
+
+test('compression sees text, files and streams', async (t) => {
+  const text = 'squeeze me '.repeat(50_000);
+  const build = (app) => {
+    app.use(compression()).get('/text', () => text);
+    app.get('/stream', (c) => c.send(Readable.from([text, '']), 'text/plain'));
+  };
+  const site = await startApp(t, build, { files: { '/a.txt': text } });
+  for (const target of ['/text', '/a.txt', '/stream']) {
+    assert.ok(String(gunzipSync((await site.get(target, { 'accept-encoding': 'gzip' })).bytes)) === text, target);
+  }
 });
 
 test('under a prefix it sees the rest of the URL, and may answer later or pass on', async (t) => {

@@ -12,7 +12,7 @@ const TLS = { 'x-forwarded-proto': 'https' };
 
 test('pages, files and errors get the headers, and those about HTTPS only under TLS', async (t) => {
   const site = await start(t);
-  for (const target of ['/', '/a.txt', '/none']) {
+  for (const target of ['/', '/a.txt', '/none', '/%']) {
     const { headers } = await site.get(target);
     assert.match(headers['content-security-policy'], /default-src 'self'/);
     assert.doesNotMatch(headers['content-security-policy'], /upgrade-insecure/);

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { makeFolder } from '../../support/folders.mjs';
-import { startApp, until } from '../start-app.mjs';
+import { gate, startApp, until } from '../start-app.mjs';
 
 const headers = { 'content-type': 'multipart/form-data; boundary=B' };
 const filePart = (name, content) =>
@@ -91,6 +92,25 @@ test('an upload streams to disk, and goes when the client vanishes', async (t) =
   socket.destroy();
   await site.emptied();
   assert.deepEqual(site.log, []);
+});
+
+test('files that are asked for late, or never awaited, go too', async (t) => {
+  const body = filePart('a', 'x'.repeat(500_000)).repeat(2) + END;
+  const late = await startUploads(t, async function* (c) {
+    yield String((await c.files()).length);
+  });
+  assert.equal((await late.post('/', { headers, body })).text, '2');
+  await late.emptied();
+
+  const settled = gate();
+  const hasty = await startUploads(t, (c) => void c.files().then(settled.open, settled.open));
+  const socket = hasty.connect();
+  socket.write(`POST / HTTP/1.1\r\nHost: a\r\nContent-Type: ${headers['content-type']}\r\n`);
+  socket.write(`Content-Length: ${body.length}\r\n\r\n`);
+  await once(socket, 'data');
+  socket.write(body);
+  assert.match((await settled).message, /The response is over/);
+  assert.equal(hasty.count(), 0);
 });
 
 test('a damaged form always gets an answer, and leaves nothing behind', async (t) => {
