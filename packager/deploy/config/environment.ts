@@ -31,7 +31,7 @@ export function readEnvironment(entry: Entry, appName: string, base: string): En
     folder: settings.folder ? readFolder(settings.folder) : `/srv/${id}`,
     branch: settings.branch?.matching(BRANCH, 'Give the name of one git branch.'),
     url,
-    target: settings.target?.oneOf(['linux-x64', 'linux-arm64', 'freebsd-x64', 'freebsd-arm64']),
+    target: settings.target?.oneOf(['linux-x64', 'linux-arm64']),
     node: settings.node && path.resolve(base, settings.node.text()),
     service: settings.service?.oneOf(['systemd', 'rc.d', 'plain'] as const),
     site: readSite(settings, url, base),

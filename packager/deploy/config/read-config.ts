@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { BuildError } from '../../errors';
+import { isObject, readJsonFile } from '../../json-file';
 import { Entry } from './entry';
 import { readEnvironment } from './environment';
 import type { DeployConfig, Environment, Timeouts } from './types';
@@ -33,7 +34,7 @@ export function readDeployConfig(file: string): DeployConfig {
   return {
     file: path.resolve(file),
     name,
-    app: onlyAssets ? undefined : (readLocalPath(settings.app, base) ?? base),
+    app: onlyAssets ? undefined : (readLocalPath(settings.app, base) ?? usualApp(base)),
     assets,
     keep: settings.keep?.integer(1, KEEP.max) ?? KEEP.usual,
     args: settings.args?.list().map((item) => item.text()) ?? [],
@@ -44,6 +45,12 @@ export function readDeployConfig(file: string): DeployConfig {
     variables: readVariables(settings.variables),
     environments: readEnvironments(settings.environments ?? root.lacks('environments', '...'), name, base),
   };
+}
+
+function usualApp(base: string): string {
+  const file = path.join(base, 'package.json');
+  const options = fs.existsSync(file) ? readJsonFile(file)['baked-pack'] : undefined;
+  return isObject(options) && typeof options.app === 'string' ? path.resolve(base, options.app) : base;
 }
 
 function readTimeouts(entry: Entry | undefined): Timeouts {

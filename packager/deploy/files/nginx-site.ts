@@ -1,0 +1,86 @@
+import { createHash } from 'node:crypto';
+import net from 'node:net';
+import type { Site } from '../config/types';
+import type { Server } from '../remote/survey';
+
+const HTTP_PORT = '80';
+const HTTPS_PORT = '443';
+const ERROR_PAGE_PATH = '/.baked-pack/unavailable.html';
+/** nginx's table of variables takes only short names. */
+const KEY_LENGTH = 8;
+
+function listen({ address }: Site, { hasIpv6 }: Server, portAndFlags: string): string {
+  const everywhere = hasIpv6 ? ['', '[::]:'] : [''];
+  const prefixes = address ? [net.isIPv6(address) ? `[${address}]:` : `${address}:`] : everywhere;
+  return prefixes.map((prefix) => `listen ${prefix}${portAndFlags};`).join('\n  ');
+}
+
+function entrance(site: Site, server: Server): string {
+  const { url, tls } = site;
+  // With an https URL and no certificate, TLS ends at a proxy in front, which comes to port 80.
+  if (!tls) return listen(site, server, (url.protocol === 'http:' && url.port) || HTTP_PORT);
+  return `${listen(site, server, `${url.port || HTTPS_PORT} ssl`)}
+  ssl_certificate "${tls.certificate}";
+  ssl_certificate_key "${tls.key}";
+  ssl_protocols TLSv1.2 TLSv1.3;`;
+}
+
+function redirectToHttps(site: Site, server: Server): string {
+  if (!site.tls || site.url.port) return '';
+  return `
+server {
+  ${listen(site, server, HTTP_PORT)}
+  server_name ${site.url.hostname};
+  location / {
+    return 308 ${site.url.origin}$request_uri;
+  }
+}
+`;
+}
+
+export function nginxSite(id: string, site: Site, server: Server): string {
+  const { url, maxBody } = site;
+  const key = `baked_${createHash('sha256').update(id).digest('hex').slice(0, KEY_LENGTH)}`;
+  const socket = `server "unix:${server.folder}/current/app.sock" max_fails=0`;
+  const host = url.port ? `$host:${url.port}` : '$host';
+  return `# "current" is a link that each deployment moves, so nginx is never reloaded. Don't add "keepalive" here: a kept
+# connection would go on leading to the old release. The second line is one more try, at whatever is live by then.
+upstream ${key} {
+  ${socket};
+  ${socket} backup;
+}
+
+map $http_upgrade $${key}_connection {
+  "" close;
+  default upgrade;
+}
+
+server {
+  ${entrance(site, server)}
+  server_name ${url.hostname};
+  client_max_body_size ${maxBody};
+
+  location / {
+    proxy_pass http://${key};
+    proxy_http_version 1.1;
+    proxy_next_upstream error;
+    proxy_read_timeout 1h;
+    proxy_set_header Host ${host};
+    proxy_set_header Upgrade $http_upgrade;
+    proxy_set_header Connection $${key}_connection;
+    proxy_set_header X-Forwarded-For $remote_addr;
+    proxy_set_header X-Forwarded-Host ${host};
+    proxy_set_header X-Forwarded-Proto ${url.protocol.replace(':', '')};
+  }
+
+  error_page 502 503 504 ${ERROR_PAGE_PATH};
+  location = ${ERROR_PAGE_PATH} {
+    internal;
+    alias "${server.folder}/config/unavailable.html";
+    types {}
+    default_type "text/html; charset=utf-8";
+    add_header Cache-Control no-store always;
+  }
+}
+${redirectToHttps(site, server)}`;
+}
