@@ -8,7 +8,7 @@ import { WEBSOCKET } from '../routing/route-table';
 import { Router } from '../routing/router';
 import { withStaticFlags } from '../static/flags';
 import { createSite, type Site } from '../static/site';
-import { Upgrades } from '../websockets/upgrades';
+import { Upgrades, upgradeOnlyHandshakes } from '../websockets/upgrades';
 import { builtInFlags, builtInValues, trustFromOutside } from './app-flags';
 import { refuseUnknownOptions } from './check-options';
 import { Dispatcher } from './dispatcher';
@@ -85,6 +85,10 @@ export class App extends Router {
     const upgrades = new Upgrades(this.#dispatcher);
     return {
       ...given,
+      onServer(server) {
+        upgradeOnlyHandshakes(server);
+        given.onServer?.(server);
+      },
       onUpgrade: (req, socket, head) => upgrades.handle(req, socket as Socket, head),
       onShutdown: () => Promise.all([upgrades.closeAll(), given.onShutdown?.()]),
     };

@@ -12,7 +12,18 @@ const GOING_AWAY = 1001;
 /** How long a client gets to answer the closing of its connection. */
 const CLOSE_TIMEOUT_MS = 2000;
 
-/** Node hands over every request with an Upgrade header, such as the "h2c" that curl and Java add to plain ones. */
+/** Other offers, such as the "h2c" that curl and Java add to plain requests, are to be ignored. */
+function isHandshake({ method, headers }: IncomingMessage): boolean {
+  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+  return method === 'GET' && headers.upgrade?.toLowerCase() === 'websocket' && !hasBody;
+}
+
+/** Newer versions of Node ask before they let go of a connection. Older ones hand over every offer. */
+export function upgradeOnlyHandshakes(server: Server): void {
+  Object.assign(server, { shouldUpgradeCallback: isHandshake });
+}
+
+/** Gives the connection back to the server, with its request but without the offer. */
 function serveAsPlainRequest(server: Server, req: IncomingMessage, socket: Socket, head: Buffer): void {
   const fields = req.rawHeaders.flatMap((name, index) =>
     index % 2 === 0 && !/^(?:upgrade|connection)$/i.test(name) ? `${name}: ${req.rawHeaders[index + 1]}` : [],
@@ -54,7 +65,7 @@ export class Upgrades {
     const { server, _httpMessage: earlierResponse } = socket as Socket & { server: Server; _httpMessage?: unknown };
     // A request that was pipelined before this one is still being answered on the socket.
     if (earlierResponse) return void socket.destroy();
-    const isWebSocket = req.method === 'GET' && req.headers.upgrade?.toLowerCase() === 'websocket';
+    const isWebSocket = isHandshake(req);
     if (!isWebSocket || !this.dispatcher.routes.find(WEBSOCKET, canonicalPath(req.url ?? '') ?? '')) {
       // Another listener, such as that of Socket.IO, may want it.
       if (!isWebSocket || server.listenerCount('upgrade') === 1) serveAsPlainRequest(server, req, socket, head);

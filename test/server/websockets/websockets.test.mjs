@@ -133,7 +133,9 @@ test('a request that offers another protocol is served as plain HTTP, body and a
   const json = { text: 'x'.repeat(200_000) };
   const headers = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': 'AAMAAABk' };
   assert.deepEqual((await site.post('/', { json, headers })).json(), json);
-  assert.equal((await site.get('/', { connection: 'Upgrade', upgrade: 'websocket' })).status, 400);
+  const handshake = { connection: 'Upgrade', upgrade: 'websocket' };
+  assert.equal((await site.get('/', handshake)).status, 400);
+  assert.equal((await site.send('GET', '/', { headers: handshake, body: 'a body' })).status, 426);
 });
 
 test('mistakes are refused with their remedy', async (t) => {
