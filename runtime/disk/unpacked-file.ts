@@ -25,7 +25,7 @@ export function checkFile(entry: ArchiveEntry, file: string, checkedAt: number):
   if (!stats?.isFile() || stats.size !== entry.size || !isOwnedAlone(stats)) return 'wrong';
   const ownerBits = process.platform === 'win32' ? 0 : entry.mode & PRIVATE_MODE;
   if ((stats.mode & ownerBits) !== ownerBits) return 'wrong';
-  if (stats.ctimeMs < checkedAt) return 'unchanged';
+  if (stats.ctimeMs <= checkedAt) return 'unchanged';
   return digestOnDisk(file) === entry.digest ? 'right' : 'wrong';
 }
 

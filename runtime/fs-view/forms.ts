@@ -32,9 +32,16 @@ function abortion(args: unknown[]): Error | undefined {
 }
 
 export function patchSync(owner: object, name: string, route: Route, locator: Locator): void {
-  intercept(owner, name, (args, callOriginal) => {
+  intercept(owner, name, function answer(args, callOriginal) {
     const job = route(args, locator);
-    return job ? job('sync') : callOriginal();
+    if (!job) return callOriginal();
+    try {
+      return job('sync');
+    } catch (error) {
+      // A stack holds ten frames, and those of the view would push the app's out.
+      if (error instanceof Error && 'syscall' in error) Error.captureStackTrace(error, answer);
+      throw error;
+    }
   });
 }
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Archive, ArchiveEntry } from '../archive/types';
 import { pathText } from './arguments';
-import { type Lookup, lookUp, NOT_A_FOLDER } from './lookup';
+import { ABSENT, type Lookup, lookUp, NOT_A_FOLDER } from './lookup';
 import type { Mount } from './mount';
 import { existsOnDisk } from './real-fs';
 
@@ -95,7 +95,7 @@ export class Locator {
   }
 
   #namesFolder(given: string): boolean {
-    return (this.#isWindows ? /[\\/]$/ : /\/\.?$/).test(given);
+    return !this.#isWindows && /\/\.?$/.test(given);
   }
 
   /** Windows drops "name/.." as text. Elsewhere ".." leads to the parent of a link's target. */
@@ -132,6 +132,7 @@ export class Locator {
     const below = absolute.slice(mount.realPath.length);
     const rest = (this.#isWindows ? below.replaceAll('\\', '/') : below).replace(/^\//, '');
     const lookup = lookUp(this.#archive, rest ? `${mount.archivePath}/${rest}` : mount.archivePath, this.#ignoresCase);
+    if (this.#isWindows && lookup === NOT_A_FOLDER) return ABSENT;
     if (!mustBeFolder || !lookup.entry) return lookup;
     return lookup.entry.kind === 'folder' ? { entry: lookup.entry, unfollowed: lookup.entry } : NOT_A_FOLDER;
   }

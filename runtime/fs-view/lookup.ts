@@ -10,7 +10,7 @@ export interface Lookup {
 }
 
 export const NOT_A_FOLDER: Lookup = { failure: 'ENOTDIR' };
-const ABSENT: Lookup = { failure: 'ENOENT' };
+export const ABSENT: Lookup = { failure: 'ENOENT' };
 
 function found(archive: Archive, unfollowed: ArchiveEntry): Lookup {
   const entry = unfollowed.kind === 'link' ? archive.find(unfollowed.target) : unfollowed;

@@ -14,12 +14,13 @@ test('Windows paths are found in any spelling', () => {
   const locator = locatorOn('win32', 'C:\\__baked__');
   for (const spelling of [
     'C:\\__baked__\\app\\Read Me.txt',
-    'c:/__BAKED__/APP/read me.txt',
+    'c:/__BAKED__/APP/read me.txt/',
     '\\\\?\\C:\\__baked__\\app\\Read Me.txt',
     'C:\\other\\..\\__baked__\\app\\lib\\..\\Read Me.txt',
   ]) {
     assert.equal(locator.pathOf(locator.locate(spelling).entry), 'C:\\__baked__\\app\\Read Me.txt', spelling);
   }
+  assert.equal(locator.locate('C:\\__baked__\\app\\Read Me.txt\\below').failure, 'ENOENT');
   for (const real of ['D:\\__baked__\\app', 'C:\\__baked__2', '\\\\server\\share\\__baked__', 'C:\\__baked__\\..\\x']) {
     assert.equal(locator.locate(real), undefined, real);
   }

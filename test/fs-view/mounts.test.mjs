@@ -82,6 +82,10 @@ test('process.loadEnvFile reads a baked file, and keeps what is set', () => {
   assert.deepEqual([process.env.BAKED_NEW, process.env.PATH], ['new', PATH]);
 });
 
+test('the stack of an error starts at its caller', () => {
+  assert.throws(() => text('/__baked__/missing'), { stack: /^Error: ENOENT.*\n.*\n\s+at text / });
+});
+
 test('baked descriptors differ from each other and from real ones', () => {
   const descriptors = [file, file, process.execPath].map((name) => fs.openSync(name));
   assert.equal(new Set(descriptors).size, 3);
