@@ -1,5 +1,6 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
+
 import { FILES } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
 import { makeFolder } from './private-folder';

@@ -1,5 +1,6 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
+
 import { homeFolder, platformCacheFolder, tempCacheFolder } from '../cache-folder';
 import { makeFolder, openInTemp } from './private-folder';
 import { checkParent, checkParents } from './trust';

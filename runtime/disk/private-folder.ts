@@ -1,5 +1,6 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
+
 import { checkParents, isOwnedAlone, PRIVATE_MODE } from './trust';
 
 export function makeFolder(folder: string): void {

@@ -4,8 +4,9 @@
 //   draft-PID-RANDOM    a file that is being written, or a version that is being deleted
 //   probe               a file that may be run, unless the disk is mounted noexec
 // The modification time of v1-KEY is when it was last used.
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
+
 import { makeFolder } from './private-folder';
 import { isOwned, isOwnedAlone, PRIVATE_MODE } from './trust';
 

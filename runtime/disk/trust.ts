@@ -1,5 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
 
 const ROOT_USER = 0;
 const STICKY = 0o1000;

@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import type { ArchiveEntry } from '../archive/types';
 import { isOwnedAlone, PRIVATE_MODE } from './trust';
 

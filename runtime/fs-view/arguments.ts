@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import { codedError } from './errors';
 
 /** The options of all functions of `fs` that the view looks at. */

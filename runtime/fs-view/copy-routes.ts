@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import { pathText } from './arguments';
 import { type CopyOptions, copyTree } from './copy-tree';
 import type { SystemCode } from './errors';

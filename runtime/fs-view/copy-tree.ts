@@ -1,5 +1,6 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import fs = require('node:fs');
+import path = require('node:path');
+
 import { codedError } from './errors';
 import type { Locator } from './locator';
 import { realFs } from './real-fs';

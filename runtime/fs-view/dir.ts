@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import { codedError } from './errors';
 import { runAsPromise } from './forms';
 

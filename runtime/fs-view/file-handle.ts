@@ -1,5 +1,7 @@
 import { EventEmitter } from 'node:events';
-import fs from 'node:fs';
+
+import fs = require('node:fs');
+
 import type { Interface } from 'node:readline';
 import { toOptions } from './arguments';
 import { read, readv } from './descriptor-routes';

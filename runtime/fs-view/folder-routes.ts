@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import { encodeName, type Options, toOptions } from './arguments';
 import { openDir } from './dir';
 import { systemError } from './errors';

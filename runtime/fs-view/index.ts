@@ -1,6 +1,8 @@
 // Makes baked files readable through node:fs. Each function has one route, which decides from the arguments whether
 // the view or Node answers; the synchronous, callback and promise forms are made from that.
-import fs from 'node:fs';
+// `import fs = require` is deliberate: a default import makes each module copy all of fs at start-up.
+import fs = require('node:fs');
+
 import { syncBuiltinESMExports } from 'node:module';
 import type { Archive } from '../archive/types';
 import { toOptions } from './arguments';

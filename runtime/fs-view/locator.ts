@@ -1,4 +1,5 @@
-import path from 'node:path';
+import path = require('node:path');
+
 import type { Archive, ArchiveEntry } from '../archive/types';
 import { pathText } from './arguments';
 import { ABSENT, type Lookup, lookUp, NOT_A_FOLDER } from './lookup';

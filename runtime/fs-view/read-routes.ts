@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import type { ArchiveEntry } from '../archive/types';
 import { bytesOf, encodeName, encodingOf, type Options, onlyReads, toOptions } from './arguments';
 import { codedError, systemError } from './errors';

@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
 
 /** Node's own functions, taken before the view replaces them. */
 export const realFs = {

@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import type { ArchiveEntry } from '../archive/types';
 
 /** Writes a baked file to the disk, with its mode. The stored bytes are only read, so they need no copy. */

@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import fs = require('node:fs');
+
 import { pathText, toOptions } from './arguments';
 import { type SystemCode, systemError } from './errors';
 import type { Locator, Place } from './locator';
