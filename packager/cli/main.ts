@@ -18,6 +18,7 @@ const COMMANDS: Record<string, { readonly summary: string; load(): Command }> = 
     load: () => require('./inspect').inspectCommand,
   },
   extract: { summary: "Write an executable's files to a folder.", load: () => require('./inspect').extractCommand },
+  generate: { summary: 'Write a CI workflow or a Dockerfile.', load: () => require('../generate').generateCommand },
   deploy: { summary: 'Deploy to a server over ssh, or roll back.', load: () => require('../deploy').deployCommand },
   cache: { summary: 'Show the cache, or clear it.', load: () => require('./cache').cacheCommand },
 };
