@@ -17,7 +17,7 @@ export function startWine() {
   spawnSync('winecfg', ['-v', 'win10'], { env: wineEnv, stdio: 'ignore' });
 
   /** Under wine, Node can use a file for its output, but no pipe. */
-  function start(args, { env, cwd } = {}) {
+  function start(args, { env, cwd = makeFolder() } = {}) {
     const log = path.join(makeFolder(), 'output');
     const fd = fs.openSync(log, 'a');
     const child = spawn('wine', args, { cwd, env: { ...wineEnv, ...env }, stdio: ['ignore', fd, fd] });
