@@ -51,6 +51,8 @@ export class PageCache {
     for (let mayWait = true; ; ) {
       const { key, entry } = this.lookUp(baseKey, c.incoming.headers);
       if (entry) return replay(c, entry);
+      // A handler may spare itself the body for HEAD, and that answer must not be the one for GET.
+      if (c.method === 'HEAD') return runHandler();
       const other: Flight | undefined = mayWait ? this.awaited.get(key) : undefined;
       if (other) {
         // After a run that stored nothing, the waiting requests all go ahead at once rather than in a queue.

@@ -15,7 +15,9 @@ const PERSONAL_HEADERS = ['cookie', 'authorization', '*'];
 const FORBIDS_SHARING = /\b(?:private|no-store)\b/i;
 
 /** A request that notes which headers are read. All else on it, such as the socket or `user`, may tell who asks. */
-function watched(req: IncomingMessage, read: Set<string>): IncomingMessage {
+function watched({ incoming: req, path }: Context, read: Set<string>): IncomingMessage {
+  // "/anything/../page" has the key of "/page", and must not get its own text into that entry.
+  const hasOwnSpelling = req.url?.split('?', 1)[0] !== encodeURI(path);
   const note = <Name extends string | symbol>(name: Name): Name => {
     if (typeof name === 'string') read.add(name.toLowerCase());
     return name;
@@ -32,7 +34,7 @@ function watched(req: IncomingMessage, read: Set<string>): IncomingMessage {
   return new Proxy(req, {
     get(target, name) {
       if (name === 'headers') return headers;
-      if (!SAME_FOR_EVERYONE.has(name)) note('*');
+      if (!SAME_FOR_EVERYONE.has(name) || (name === 'url' && hasOwnSpelling)) note('*');
       return Reflect.get(target, name);
     },
   });
@@ -54,7 +56,7 @@ export async function watchHandler(c: Context, runHandler: Next): Promise<Sharea
   const read = new Set<string>();
   // What middleware left in c.state may come from anything in the request.
   const stateUses = c.stateUses;
-  c.req = watched(c.incoming, read);
+  c.req = watched(c, read);
   await runHandler();
   c.req = c.incoming;
 

@@ -6,15 +6,14 @@ const CHARSET = /;\s*charset\s*=\s*"?([^\s;"]+)/i;
 /** A key can also be spelt with escapes. */
 const MAY_REACH_PROTOTYPE = /__proto__|prototype|\\u00[5-7]/;
 
-function charsetOf(bytes: Buffer, contentType: string): string {
-  // Windows PowerShell writes UTF-16, and says so only with a byte order mark.
+/** Windows PowerShell writes UTF-16, and says so only with a byte order mark. */
+export function markedCharset(bytes: Buffer): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  return CHARSET.exec(contentType)?.[1] ?? 'utf-8';
+  return bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : undefined;
 }
 
 function decodeText(bytes: Buffer, contentType: string): string {
-  const charset = charsetOf(bytes, contentType);
+  const charset = markedCharset(bytes) ?? CHARSET.exec(contentType)?.[1] ?? 'utf-8';
   try {
     return new TextDecoder(charset, { fatal: true }).decode(bytes);
   } catch (error) {

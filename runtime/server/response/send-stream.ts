@@ -1,10 +1,15 @@
 import type { Readable } from 'node:stream';
 import type { Context } from '../core/context';
+import { STALL_TIMEOUT } from '../static/stalled-clients';
 
-/** Resolves when the response can take more, or never will. */
+/** Resolves when the response can take more, or never will. Only this wait has a timeout: a stream may pause for long. */
 function drained({ outgoing }: Context): Promise<void> {
+  const { socket } = outgoing;
+  const usualTimeout = socket?.timeout ?? 0;
+  socket?.setTimeout(usualTimeout || STALL_TIMEOUT);
   return new Promise((resolve) => {
     const done = (): void => {
+      socket?.setTimeout(usualTimeout);
       outgoing.off('drain', done).off('close', done);
       resolve();
     };

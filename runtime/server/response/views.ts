@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Eta } from 'eta';
 import { appSettings } from '../../app-settings';
 import { fileSystem } from '../core/file-system';
+import { markedCharset } from '../request/parse-body';
 
 export type Render = (view: string, data: object) => string;
 
@@ -15,8 +16,9 @@ function readView(file: string): string {
   try {
     // The decoder drops a byte order mark, which would put a page in quirks mode.
     const bytes = fileSystem().readFileSync(file);
-    return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+    return new TextDecoder(markedCharset(bytes) ?? 'utf-8', { fatal: true }).decode(bytes);
   } catch (cause) {
+    if (cause instanceof TypeError) throw new Error(`The view "${file}" is not valid UTF-8. Save it in that encoding.`);
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;
     const remedy = appSettings().packed ? 'Bake its folder with --include.' : 'Check its name and the "views" option.';
     throw new Error(`There is no view "${file}". ${remedy}`);

@@ -58,6 +58,13 @@ test('rules choose by pattern, MIME type and method, and set the time to live', 
   assert.equal((await site.post('/pages/a?type=text/html')).text, 'run 8');
 });
 
+test('neither a HEAD nor an odd spelling of the path decides what others get', async (t) => {
+  const site = await startCache(t, {}, (c) => (c.method === 'HEAD' ? '' : c.req.url));
+  await site.send('HEAD', '/report');
+  await site.get('/planted/../report');
+  assert.deepEqual([await site.text('/report'), await site.text('/report'), site.runs()], ['/report', '/report', 3]);
+});
+
 const NEVER_STORED = {
   'is no 200': (c) => void c.status(201),
   fails: () => Promise.reject(new Error('no')),

@@ -117,5 +117,7 @@ test('a stream is read no faster than the client takes it', async (t) => {
   socket.write('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
   await until(() => response?.writableNeedDrain);
   assert.ok(made < 2000, `${made} chunks were made`);
+  await until(() => response.socket.timeout === 30_000 && response.socket.emit('timeout'));
+  await until(() => response.destroyed, 'the end of a stalled connection');
   socket.destroy();
 });

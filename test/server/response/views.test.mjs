@@ -38,9 +38,15 @@ test('views are read anew only in development', async (t) => {
 });
 
 test('a view that is missing, broken or outside the folder is a logged error', async (t) => {
-  const files = { 'views/page.eta': 'one\n<%= it.no.such %>', 'outside.eta': 'secret' };
+  const files = {
+    'views/page.eta': 'one\n<%= it.no.such %>',
+    'outside.eta': 'secret',
+    'views/old.eta': Buffer.from('é!', 'latin1'),
+  };
   const site = await startViews(t, files, { development: true });
-  for (const view of ['none', 'page', '../outside']) assert.equal((await site.get(`/?view=${view}`)).status, 500);
+  for (const view of ['none', 'page', 'old', '../outside'])
+    assert.equal((await site.get(`/?view=${view}`)).status, 500);
   assert.match(site.log[0], /There is no view ".*none\.eta"\. Check its name/);
   assert.match(site.log[1], /page\.eta:2/);
+  assert.match(site.log[2], /old\.eta" is not valid UTF-8/);
 });
