@@ -158,7 +158,9 @@ test('a URL that Express middleware has rewritten to the root is not redirected'
   assert.equal((await get('/orders')).text, 'home');
 });
 
-test("Fastify's inject and nested prefixes work", async () => {
+const needsInject = { skip: !process.features.require_module && "Fastify's inject needs Node 20.19" };
+
+test("Fastify's inject and nested prefixes work", needsInject, async () => {
   const source = watchedSource({ '/a.js': assets['a.js'] });
   const app = Fastify().register(async (inner) => inner.register(staticPlugin, { source, prefix: '/b/' }), {
     prefix: '/a',

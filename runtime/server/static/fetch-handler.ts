@@ -26,7 +26,8 @@ async function webStreamOf(body: Body): Promise<ReadableStream<Uint8Array>> {
       stall = setTimeout(() => {
         close();
         controller.error(new Error('The client stopped reading.'));
-      }, 2 * STALL_TIMEOUT).unref();
+      }, 2 * STALL_TIMEOUT);
+      stall.unref();
     },
     async pull(controller): Promise<void> {
       const next = await chunks.next();

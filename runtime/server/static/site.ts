@@ -9,7 +9,7 @@ import { DEFAULT_INDEX, resolveStaticOptions, type StaticOptions, type StaticSet
 import { splitTarget, withSlash } from './request-path';
 import { hasSameCopies, prepareFile, type ServedFile } from './served-file';
 
-const REMEMBERED_PATHS = 5000;
+const REMEMBERED_PATHS = 2000;
 const NOT_FOUND_PAGE = '/404.html';
 /** Whoever asks for "/.env" or "/.well-known/x" would take a page for that file. */
 const DOT_NAME = /^[^?]*\/(?:\.|%2e)/i;
