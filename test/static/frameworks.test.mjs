@@ -179,10 +179,11 @@ test('the fetch handler answers by itself when nothing follows', async (t) => {
 });
 
 test('a Response that nobody reads lets go of its file', async (t) => {
-  t.mock.timers.enable({ apis: ['setTimeout'] });
+  const timers = t.mock.method(globalThis, 'setTimeout');
   const endless = new Readable({ read: () => endless.push(assets['a.js']) });
   const response = await staticFetchHandler({ source: streaming(() => endless) })(new Request('http://x/a.js'));
-  t.mock.timers.tick(60_000);
+  const [expire] = timers.mock.calls.find((call) => call.arguments[1] === 60_000).arguments;
+  expire();
   assert.ok(endless.destroyed);
   await assert.rejects(response.arrayBuffer(), /stopped reading/);
 });
