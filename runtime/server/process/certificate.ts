@@ -1,5 +1,4 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import fs from 'node:fs';
 import type { Logger, ServerSettings } from './options';
 import { errorCode, ServerError } from './server-error';
 
@@ -11,6 +10,7 @@ export function usesTls({ ssl, sslKeyFile, sslCertFile }: ServerSettings): boole
 
 /** Also takes what editors and PowerShell make of a PEM file: a byte order mark, UTF-16, indented lines. */
 function readPem(what: string, file: string): string {
+  const fs: typeof import('node:fs') = require('node:fs');
   try {
     const bytes = fs.readFileSync(file);
     const text = bytes.toString(bytes.subarray(0, UTF16_MARK.length).equals(UTF16_MARK) ? 'utf16le' : 'utf8');

@@ -1,4 +1,4 @@
-import http, { type RequestListener, type Server } from 'node:http';
+import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
 import { withAccessLog } from './access-log';
 import { bindServer, portOf, urlOf } from './address';
 import { loadCertificate, usesTls } from './certificate';
@@ -13,7 +13,7 @@ import { claimSocketFile } from './socket-file';
 const LIMITS = { headersTimeout: 20_000, connectionsCheckingInterval: 5000, handshakeTimeout: 20_000 };
 
 function createServer(options: ListenOptions): Server {
-  if (!usesTls(options)) return http.createServer(LIMITS);
+  if (!usesTls(options)) return createHttpServer(LIMITS);
   const https: typeof import('node:https') = require('node:https');
   return https.createServer({ ...LIMITS, ...loadCertificate(options, options.logger ?? console) });
 }

@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import path from 'node:path';
+import { basename } from 'node:path';
 import { appSettings } from '../../app-settings';
 import { isEveryAddress } from './address';
 import { type CommandLine, type Flags, type FlagValues, helpText, parseCommandLine } from './command-line';
@@ -45,8 +45,8 @@ async function readCommandLine({ flags: own, argv = process.argv.slice(2) }: Run
 }
 
 function programName(): string {
-  const program = path.basename(process.execPath);
-  return appSettings().packed ? program : `${program} ${path.basename(process.argv[1] ?? '')}`;
+  const program = basename(process.execPath);
+  return appSettings().packed ? program : `${program} ${basename(process.argv[1] ?? '')}`;
 }
 
 function countWorkers({ workers = 0 }: ProcessSettings): number {

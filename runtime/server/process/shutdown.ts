@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import net from 'node:net';
+import { Server as NetServer } from 'node:net';
 import type { Connections } from './connections';
 import { DEFAULT_SHUTDOWN_TIMEOUT, type ListenOptions } from './options';
 
@@ -24,7 +24,7 @@ async function stopAccepting(server: Server): Promise<void> {
     await new Promise((resolve) => setTimeout(() => setImmediate(resolve), BACKLOG_QUIET));
   }
   // The close() of node:http would also cut the connections that it takes for idle.
-  await new Promise((resolve) => net.Server.prototype.close.call(server, resolve));
+  await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
 }
 
 async function callHook(options: ListenOptions, name: 'onShutdown' | 'onClose'): Promise<void> {

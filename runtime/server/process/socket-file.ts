@@ -1,16 +1,18 @@
-import fs from 'node:fs';
-import net from 'node:net';
-import path from 'node:path';
+import { connect } from 'node:net';
+import { dirname, resolve as resolvePath } from 'node:path';
 import { errorCode, ServerError } from './server-error';
 
 /** The size of sun_path, less its closing NUL. A longer path would be cut short without a word. */
 const MAX_PATH_BYTES = process.platform === 'linux' ? 107 : 103;
 const DRAFT_RADIX = 36;
 
+/** In an executable, loading node:fs installs the view of baked files, which a server on a port can do without. */
+const fs = (): typeof import('node:fs') => require('node:fs');
+
 /** "live", or the code of the error that a client gets. */
 function probe(file: string): Promise<string | undefined> {
   return new Promise((resolve) => {
-    const client = net.connect(file, () => {
+    const client = connect(file, () => {
       client.destroy();
       resolve('live');
     });
@@ -19,7 +21,7 @@ function probe(file: string): Promise<string | undefined> {
 }
 
 function identify(file: string): string | undefined {
-  const stats = fs.lstatSync(file, { bigint: true, throwIfNoEntry: false });
+  const stats = fs().lstatSync(file, { bigint: true, throwIfNoEntry: false });
   return stats && `${stats.dev}:${stats.ino}`;
 }
 
@@ -36,10 +38,10 @@ export class SocketFile {
     private readonly file: string,
     private readonly mode: number | undefined,
   ) {
-    this.absolute = path.resolve(file);
+    this.absolute = resolvePath(file);
     // Not the process ID, which containers that share a folder have in common.
     const name = `.${Math.random().toString(DRAFT_RADIX).slice(2, 8)}`;
-    this.draft = `${path.dirname(file)}/${name}`;
+    this.draft = `${dirname(file)}/${name}`;
   }
 
   /** Refuses a path that is taken by anything but a socket that nobody listens on. */
@@ -48,11 +50,11 @@ export class SocketFile {
     if (Math.max(Buffer.byteLength(file), Buffer.byteLength(draft)) > MAX_PATH_BYTES) {
       throw new ServerError(`The socket path "${file}" is too long.`, `Keep it within ${MAX_PATH_BYTES} bytes.`);
     }
-    if (!fs.existsSync(path.dirname(file))) {
+    if (!fs().existsSync(dirname(file))) {
       throw new ServerError(`The folder of the socket "${file}" does not exist.`, 'Create it, or choose another path.');
     }
-    if (!fs.existsSync(file)) return;
-    if (!fs.statSync(file).isSocket()) {
+    if (!fs().existsSync(file)) return;
+    if (!fs().statSync(file).isSocket()) {
       throw new ServerError(`"${file}" exists and is no socket.`, 'Remove it, or choose another path.');
     }
     const state = await probe(file);
@@ -63,13 +65,13 @@ export class SocketFile {
 
   /** Gives a newly bound draft its real name. */
   publish(): void {
-    if (!fs.existsSync(this.draft)) return;
+    if (!fs().existsSync(this.draft)) return;
     try {
-      if (this.mode !== undefined) fs.chmodSync(this.draft, this.mode);
+      if (this.mode !== undefined) fs().chmodSync(this.draft, this.mode);
       this.identity = identify(this.draft);
-      fs.renameSync(this.draft, this.absolute);
+      fs().renameSync(this.draft, this.absolute);
     } catch (error) {
-      fs.rmSync(this.draft, { force: true });
+      fs().rmSync(this.draft, { force: true });
       const cause = `Can't put a socket at "${this.file}" (${errorCode(error)}).`;
       throw new ServerError(cause, 'Remove what is there, or choose another path.');
     }
@@ -78,7 +80,7 @@ export class SocketFile {
   /** Call it while the socket is still open: after that, another file may get the same inode. */
   withdraw(): void {
     try {
-      if (this.identity !== undefined && identify(this.absolute) === this.identity) fs.unlinkSync(this.absolute);
+      if (this.identity !== undefined && identify(this.absolute) === this.identity) fs().unlinkSync(this.absolute);
     } catch {
       // A process that has dropped its privileges leaves a stale socket, which the next one replaces.
     }
