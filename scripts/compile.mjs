@@ -76,6 +76,19 @@ const withoutOptionalPackages = {
   },
 };
 
+/** esbuild would copy all the exports of a built-in module for each file that imports it whole, at every start. */
+const directBuiltins = {
+  name: 'direct-builtins',
+  setup(build) {
+    build.onLoad({ filter: /\.ts$/ }, ({ path: file }) => ({
+      contents: fs
+        .readFileSync(file, 'utf8')
+        .replace(/^import (\w+) from ('node:[\w/]+');/gm, 'const $1 = require($2);'),
+      loader: 'ts',
+    }));
+  },
+};
+
 function bundleLibrary([request, name]) {
   const stdin = { contents: `module.exports = require(${JSON.stringify(request)});`, resolveDir: root };
   const options = { minifyWhitespace: true, legalComments: 'none', plugins: [withoutOptionalPackages] };
@@ -104,8 +117,8 @@ function writeTypes() {
   execFileSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: ['ignore', 2, 2] });
 }
 
-const packager = (outputs) => ({ packages: 'external', plugins: [separate(outputs)] });
-const runtime = (outputs) => ({ plugins: [separate(outputs), vendor] });
+const packager = (outputs) => ({ packages: 'external', plugins: [separate(outputs), directBuiltins] });
+const runtime = (outputs) => ({ plugins: [separate(outputs), vendor, directBuiltins] });
 const boot = { banner: { js: '(function boot(require, task) {' }, footer: { js: '})(require);' } };
 
 await Promise.all([

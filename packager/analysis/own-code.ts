@@ -1,11 +1,12 @@
 // Follows the computed names and paths in the user's own code.
+import fs from 'node:fs';
 import path from 'node:path';
 import { isPath } from '../../runtime/modules/resolver';
 import type { DiskFile } from '../files/disk-file';
 import { IS_CODE } from './admit';
 import { type Findings, REACH, type Site, type TracedModule } from './findings';
 import { blurred, EXPORTED_BY, hasMarks, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
-import { bakeReferenced, type Purpose, warnOfUnfollowed } from './own-paths';
+import { bakeOffered, bakeReferenced, type Purpose, warnOfUnfollowed } from './own-paths';
 import type { ModuleTracer } from './trace-module';
 
 /** A module that gives a baked file's path to a function other than those of `fs`. */
@@ -45,6 +46,10 @@ export class OwnCode {
   }
 
   #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
+    if (purpose === 'offer') {
+      bakeOffered(this.findings, place, site);
+      return [];
+    }
     if (purpose !== 'load' || place.includes(UNKNOWN)) return bakeReferenced(this.findings, place, purpose, site);
     const found = this.tracer.resolve(place, 'require', site.file);
     return typeof found === 'string' ? bakeReferenced(this.findings, found, purpose, site) : [];
@@ -68,12 +73,26 @@ export class OwnCode {
     }
   }
 
+  /** As with git, the command "tool build" may be the file "tool-build" beside "tool". */
+  #followSubcommands(entry: string): void {
+    const { dir, name } = path.parse(entry);
+    const words = new Set(this.findings.modules.get(entry)?.facts.names.map(([text]) => text.split(' ')[0]));
+    for (const sibling of fs
+      .readdirSync(dir)
+      .filter((other) => other.startsWith(`${name}-`))
+      .sort()) {
+      const isNamed = words.has(path.parse(sibling).name.slice(name.length + 1));
+      if (isNamed) bakeOffered(this.findings, path.join(dir, sibling), { file: entry, line: 1 });
+    }
+  }
+
   /** Call it when no module waits to be read, so that those whose exports matter are known. */
   followNew(): void {
     for (const [file, module] of this.findings.modules) {
       if (this.#seen.has(file) || !this.findings.isOwn(file)) continue;
       this.#seen.add(file);
       this.#followLoads(module);
+      if (file === this.findings.given.app.entry) this.#followSubcommands(file);
       for (const { pattern, use, line } of module.facts.paths) {
         const files = this.#placesOf(pattern, module).flatMap((place) => this.#followPlace(place, use, { file, line }));
         const data = files.filter((source) => !IS_CODE.test(source.file));

@@ -4,6 +4,7 @@ import type { DiskFile } from '../files/disk-file';
 import { isInside, withSlashes } from '../files/paths';
 import { shownArgument, shownPath } from '../shown-path';
 import { admits, IS_CODE, isDotfile, isInProject, listQuietly, warnOfUnbaked } from './admit';
+import { filesNamedIn, placesDeclaredBy } from './companions';
 import { isInstalled } from './disk-tree';
 import { type Findings, REACH, type Site } from './findings';
 import { UNKNOWN } from './marks';
@@ -68,12 +69,36 @@ function bakeFromRoot(findings: Findings, root: string, rest: string, purpose: P
   if (rest !== '' && !rest.startsWith(UNKNOWN))
     return bakeFolder(findings, root, site, matcherOf(rest, purpose), rest.includes('/'));
   if (purpose === 'keep' || (purpose === 'read' && rest === '')) return [];
+  const declared = placesDeclaredBy(findings, root).flatMap((place) => bakeReferenced(findings, place, 'read', site));
   // Folders that the user named are most likely what it is for.
   const { include, assets } = findings.given.settings;
-  if (include.length + assets.length === 0 || purpose === 'load')
+  if (include.length + assets.length + declared.length === 0 || purpose === 'load')
     warnOfUnfollowed(findings, site, purpose === 'load' ? 'module name' : 'path');
   if (purpose !== 'load' && purpose !== 'list') return [];
   return bakeFolder(findings, root, site, (relative) => IS_CODE.test(relative), false);
+}
+
+function bakeFile(findings: Findings, source: DiskFile, purpose: Purpose, site: Site): DiskFile[] {
+  findings.bake(source);
+  if (IS_CODE.test(source.file)) {
+    findings.follow(findings.tree.realPath(source.file), REACH.perhaps);
+    return [source];
+  }
+  if (!findings.read.has(source.file)) findings.read.set(source.file, site);
+  const named = purpose === 'hand-on' || purpose === 'keep' ? filesNamedIn(findings, source) : [];
+  return [
+    source,
+    ...named.flatMap((file) => (findings.read.has(file) ? [] : bakeReferenced(findings, file, purpose, site))),
+  ];
+}
+
+/** It may not be meant as a path at all, so only code is taken, and nothing is warned of. */
+export function bakeOffered(findings: Findings, place: string, site: Site): void {
+  const root = findings.packageOf(site.file);
+  const isPlausible = isInside(place, root) && place !== root && findings.isOwn(place) && !isDotfile(findings, place);
+  const kind = isPlausible && !isNamedByUser(findings, place) ? findings.tree.kind(place) : undefined;
+  if (kind === 'folder') bakeFolder(findings, place, site, (relative) => IS_CODE.test(relative), true);
+  if (kind === 'file' && IS_CODE.test(place)) bakeReferenced(findings, place, 'load', site);
 }
 
 function bakeInstalled(findings: Findings, file: string, site: Site): void {
@@ -125,10 +150,7 @@ export function bakeReferenced(findings: Findings, pattern: string, purpose: Pur
   else if (kind === 'folder')
     return bakeFolder(findings, place, site, rest ? matcherOf(rest, purpose) : () => true, true);
   else if ([tree.realPath(place), place].every((file) => admits(findings, tree.source(file), site, false))) {
-    findings.bake(tree.source(place));
-    if (IS_CODE.test(place)) findings.follow(tree.realPath(place), REACH.perhaps);
-    else if (!findings.read.has(place)) findings.read.set(place, site);
-    return [tree.source(place)];
+    return bakeFile(findings, tree.source(place), purpose, site);
   }
   return [];
 }

@@ -1,13 +1,17 @@
 // Finds the paths that the app's own code builds, and what it does with them.
+import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
 import { isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { isReference, type LoadSite } from './loads';
-import { EXPORTED_BY, isAnchored } from './marks';
+import { EXPORTED_BY, isAnchored, MODULE_FOLDER, WORKING_FOLDER } from './marks';
 import { literalOf, originOf } from './origins';
 import { type Evaluator, resultOf } from './patterns';
 
-/** "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. */
-export type Use = 'read' | 'list' | 'write' | 'hand-on' | 'keep';
+/**
+ * "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. "run": started
+ * as a worker or a child. "offer": a relative name that a library may look for beside the module that called it.
+ */
+export type Use = 'read' | 'list' | 'write' | 'hand-on' | 'keep' | 'run' | 'offer';
 
 export interface PathSite {
   readonly node: AnyNode;
@@ -21,6 +25,8 @@ const FS_MODULE = /^(graceful-)?fs(\/promises|-extra)?$/;
 const WRITES = /^(write|append|output|ensure|mkd|createWrite|rm|remove|unlink|rename|truncate|empty)/;
 const WRITES_SECOND = /^(copy|cp|symlink|link)/;
 const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|chdir|createRequire|Error)$/;
+const LOADS_FOLDER = /dir|folder|load|require|include/i;
+const RELATIVE_NAME = /^(\.\.?\/)*[\p{L}\p{N}_][\p{L}\p{N}_./ -]*$/u;
 const LONGEST_NAME = 200;
 
 function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, argument: AnyNode): Use | undefined {
@@ -57,12 +63,27 @@ function isResultOfHelper(node: AnyNode): boolean {
   return Boolean(statement) && !parentOf(statement as AnyNode)?.type.startsWith('Export');
 }
 
+/** A plain relative name as the first argument of a call. */
+function relativeSite(node: AnyNode): PathSite | undefined {
+  const text = literalOf(node);
+  const call = parentOf(node);
+  if (!text || !RELATIVE_NAME.test(text) || !call || !('callee' in call) || call.arguments[0] !== node)
+    return undefined;
+  const { module = '', name = '' } = originOf(call.callee);
+  if (/^(Worker|fork)$/.test(name)) return { node, pattern: `${WORKING_FOLDER}/${text}`, use: 'run' };
+  const mayLoad = !isBuiltin(module) && !FS_MODULE.test(module) && (text.startsWith('./') || LOADS_FOLDER.test(name));
+  return mayLoad ? { node, pattern: `${MODULE_FOLDER}/${text}`, use: 'offer' } : undefined;
+}
+
 export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonly LoadSite[]): PathSite[] {
   const loaded = new Set(loads.map(({ argument }) => argument));
   const sites: PathSite[] = [];
   let coveredTo = 0;
   for (const node of tree.nodes) {
-    if (node.start < coveredTo || !CAN_BE_PATH.test(node.type)) continue;
+    if (node.start < coveredTo) continue;
+    const relative = loaded.has(node) ? undefined : relativeSite(node);
+    if (relative) sites.push(relative);
+    if (!CAN_BE_PATH.test(node.type)) continue;
     if (node.type === 'Identifier' && !isReference(node)) continue;
     // An imported value is taken for a folder only where something is joined to it.
     const patterns = evaluator

@@ -129,6 +129,9 @@ export class ModuleTracer {
     const reach = reachOf(load, module.reach);
     const found = this.resolve(specifier, kind, site.file);
     if (typeof found !== 'string') {
+      // The package.json that refuses a path has to be there to refuse it again.
+      const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
+      if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
       this.#missing(load, site, reach, found);
       return;
     }
@@ -162,8 +165,10 @@ export class ModuleTracer {
       const cause = `${shownPath(file)}:${read.line}: ${read.message}.`;
       const remedy = IS_CODE.test(file)
         ? 'Mend the code.'
-        : 'Only JavaScript, TypeScript and JSON can be imported. Read other files with fs.';
-      if (findings.isOwn(file) && reach >= REACH.sometimes) throw new BuildError(cause, remedy);
+        : 'It is loaded as JavaScript, unless the app has a require hook for it. Read data with fs.';
+      // A hook on `require` may know what to do with another kind of file.
+      const isScript = IS_CODE.test(file) || path.extname(file) === '';
+      if (isScript && findings.isOwn(file) && reach >= REACH.sometimes) throw new BuildError(cause, remedy);
       if (reach > REACH.perhaps && findings.isOwn(file))
         findings.warn({ file, line: read.line }, `${read.message}.`, remedy);
       findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
@@ -171,6 +176,8 @@ export class ModuleTracer {
     }
     const module: TracedModule = { ...read, source, reach, required: new Map(), imported: new Map() };
     findings.modules.set(file, module);
+    const wantsMaps = findings.given.settings.nodeOption.includes('--enable-source-maps');
+    if (wantsMaps && findings.tree.kind(`${file}.map`) === 'file') findings.bake(findings.tree.source(`${file}.map`));
     const { opacity, loads } = module.facts;
     if (opacity)
       findings.carry(

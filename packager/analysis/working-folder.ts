@@ -12,9 +12,20 @@ export function nameInWorkingFolder(folder: string, appFolder: string): string {
   return base === undefined ? path.basename(folder) : withSlashes(path.relative(base, folder)) || '.';
 }
 
+/** `new Worker('./job.js')` works only for those who run the app from its own folder. */
+function scriptsRunFromCwd(findings: Findings): string[] {
+  const patterns = [...findings.modules.values()].flatMap(({ facts }) =>
+    facts.paths.filter(({ use }) => use === 'run'),
+  );
+  const files = patterns.map(({ pattern }) =>
+    path.join(findings.given.app.folder, pattern.slice(WORKING_FOLDER.length)),
+  );
+  return files.filter((file) => findings.tree.kind(file) === 'file');
+}
+
 export function warnOfRelativePaths(findings: Findings): void {
   const { app, settings } = findings.given;
-  const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include];
+  const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include, ...scriptsRunFromCwd(findings)];
   for (const folder of folders.filter((candidate) => !settings.atCwd.some((shown) => isInside(candidate, shown)))) {
     const name = nameInWorkingFolder(folder, app.folder);
     const namesIt = (text: string): boolean => {
@@ -36,8 +47,8 @@ export function warnOfRelativePaths(findings: Findings): void {
       if (text === undefined || line === undefined) continue;
       findings.warn(
         { file: source.file, line },
-        `If "${name}" is a path here, it means the working directory of whoever runs the executable, not the baked files.`,
-        `Add --at-cwd ${shownArgument(folder)} to make them appear there too.`,
+        `If "${name}" is a path here, it means the working directory of whoever runs the executable, not what is baked.`,
+        `Add --at-cwd ${shownArgument(folder)} to make it appear there too.`,
       );
     }
   }

@@ -50,28 +50,47 @@ function compile(file: string, format: 'cjs' | 'esm'): string {
 }
 
 /** As in a build, TypeScript in a CommonJS package is CommonJS unless it uses what only an ES module has. */
-function isCommonJs(file: string): boolean {
-  if (file.endsWith('.mts') || (!file.endsWith('.cts') && resolver.scopeOf(path.dirname(file))?.json.type === 'module'))
-    return false;
+function asCommonJs(file: string): string | undefined {
+  const isInModulePackage = resolver.scopeOf(path.dirname(file))?.json.type === 'module';
+  if (file.endsWith('.mts') || (!file.endsWith('.cts') && isInModulePackage)) return undefined;
   try {
-    return compile(file, 'cjs') !== undefined;
+    return compile(file, 'cjs');
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-export const resolve: ResolveHook = (specifier, context, next) => {
+/** Node can't see the exports in TypeScript, so they are taken from the list that esbuild ends its output with. */
+function reexport(file: string, compiled: string): string {
+  const names = /^0 && \(module\.exports = \{([^}]*)/m.exec(compiled)?.[1]?.match(/(?<=^ {2})[\w$]+/gm) ?? [];
+  return [
+    `import { createRequire as $require } from 'node:module';`,
+    `const $all = $require(import.meta.url)(${JSON.stringify(file)});`,
+    'export default $all?.__esModule ? $all.default : $all;',
+    `export const { ${names} } = $all;`,
+  ].join('\n');
+}
+
+let mainUrl: string | undefined;
+
+export const resolve: ResolveHook = async (specifier, context, next) => {
   const importer = context.parentURL?.startsWith('file:') ? fileURLToPath(context.parentURL) : undefined;
   const file = redirect(specifier, importer, 'import');
-  return next(file ? pathToFileURL(file).href : specifier, context);
+  const resolved = await next(file ? pathToFileURL(file).href : specifier, context);
+  if (!context.parentURL) mainUrl = resolved.url;
+  return resolved;
 };
 
 export const load: LoadHook = (url, context, next) => {
   const file = url.startsWith('file:') ? fileURLToPath(url) : '';
   if (!NEEDS_COMPILING.test(file)) return next(url, context);
-  return isCommonJs(file)
-    ? { format: 'commonjs', shortCircuit: true }
-    : { format: 'module', source: compile(file, 'esm'), shortCircuit: true };
+  const commonJs = asCommonJs(file);
+  if (commonJs !== undefined && url === mainUrl) return { format: 'commonjs', shortCircuit: true };
+  return {
+    format: 'module',
+    source: commonJs === undefined ? compile(file, 'esm') : reexport(file, commonJs),
+    shortCircuit: true,
+  };
 };
 
 function hookRequire(): void {
@@ -87,6 +106,10 @@ function hookRequire(): void {
 if (process.env[REGISTERED] === undefined) {
   hookRequire();
   process.env[REGISTERED] = '';
+  // Node 26 warns of `register`, but Node 20 has nothing else.
+  const { noDeprecation } = process;
+  process.noDeprecation = true;
   Module.register(pathToFileURL(__filename));
+  process.noDeprecation = noDeprecation;
   delete process.env[REGISTERED];
 }

@@ -45,19 +45,36 @@ export class Builtins {
     return createRequire(process.execPath)(id);
   }
 
-  /** `process` has two ways of its own to what must be prepared. */
-  watchProcess(): void {
-    const { chdir } = process;
-    process.chdir = (folder): void => {
-      const mayBeBaked = !this.#installed.has('fs') && this.context.places.find(path.resolve(String(folder)));
-      if (mayBeBaked) this.#install('fs');
-      (mayBeBaked ? process.chdir : chdir).call(process, folder);
+  /** Sets up the fs view before a function of `process` is given a baked path. */
+  #watchPathOf(name: 'chdir' | 'loadEnvFile'): void {
+    const original = process[name] as (file?: unknown) => void;
+    const watcher = (...values: unknown[]): void => {
+      const isBaked = values[0] instanceof URL || this.context.places.find(path.resolve(String(values[0] ?? '.env')));
+      const isFirst = isBaked && !this.#installed.has('fs');
+      if (isFirst) this.#install('fs');
+      Reflect.apply(isFirst ? process[name] : original, process, values);
     };
-    const original = process.getBuiltinModule;
-    if (!original) return;
-    process.getBuiltinModule = (id: string) => {
-      if (typeof id === 'string') this.prepare(id);
-      return original(id);
-    };
+    process[name] = watcher;
+  }
+
+  /** A few functions get past `require` to what must be prepared. */
+  watchShortcuts(): void {
+    this.#watchPathOf('chdir');
+    this.#watchPathOf('loadEnvFile');
+    const { getBuiltinModule } = process;
+    const { matchesGlob } = path;
+    if (getBuiltinModule) {
+      process.getBuiltinModule = (id: string) => {
+        if (typeof id === 'string') this.prepare(id);
+        return getBuiltinModule(id);
+      };
+    }
+    // It loads the code of fs.glob, which keeps the functions that fs has at that moment.
+    if (matchesGlob) {
+      path.matchesGlob = (file, pattern): boolean => {
+        this.prepare('fs/promises');
+        return matchesGlob(file, pattern);
+      };
+    }
   }
 }

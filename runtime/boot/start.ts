@@ -30,7 +30,7 @@ function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: st
     prepareAllBuiltins: () => builtins.prepareAll(),
   };
   const builtins = new Builtins(context);
-  builtins.watchProcess();
+  builtins.watchShortcuts();
   hookCommonJs(context, builtins);
   return context;
 }

@@ -82,7 +82,12 @@ export function redirect(context: Context, launch: Launch): Launch {
   if (!program && ![cwd, ...args, ...Object.values(env)].some((text) => text?.includes(ROOT))) return launch;
   const real = (text: string): string => withRealPaths(context, text);
   const variables = Object.entries(env).map(([name, value]) => [name, value && real(value)]);
-  return { file: program ? context.places.onDisk(program) : file, args: args.map(real), cwd: cwd && real(cwd), env: Object.fromEntries(variables) };
+  return {
+    file: program ? context.places.onDisk(program) : file,
+    args: args.map(real),
+    cwd: cwd && real(cwd),
+    env: Object.fromEntries(variables),
+  };
 }
 
 function quoted(file: string): string {

@@ -1,6 +1,7 @@
 import { emptyNamespace, type LinkedModule, type Namespace, type Setter } from './linked-module';
 
-export type ForeignKind = 'commonjs' | 'json' | 'native';
+/** "converted": TypeScript that was written as an ES module, and compiled to CommonJS. */
+export type ForeignKind = 'commonjs' | 'converted' | 'json' | 'native';
 
 const NAMES_MODULE_EXPORTS = Number.parseInt(process.versions.node, 10) >= 23;
 
@@ -23,9 +24,11 @@ export class ForeignModule implements LinkedModule {
     this.awaits = kind === 'native';
   }
 
-  /** The value that stands for the module as a whole under this name, if any does. */
+  /** Whether this name stands for the module's value as a whole. */
   #isWhole(name: string): boolean {
-    return this.kind !== 'native' && (name === 'default' || name === 'module.exports');
+    const hasOwnDefault =
+      this.kind === 'native' || (this.kind === 'converted' && Object(this.#outcome?.value).__esModule);
+    return !hasOwnDefault && (name === 'default' || name === 'module.exports');
   }
 
   #publish(name: string, setter: Setter): void {
@@ -48,9 +51,8 @@ export class ForeignModule implements LinkedModule {
   names(): string[] {
     if (!this.#outcome) return [];
     const { value } = this.#outcome;
-    if (this.kind === 'native') return Object.keys(value as Namespace);
-    const own =
-      this.kind === 'commonjs' && Object(value) === value && !Array.isArray(value) ? (value as Namespace) : {};
+    if (!this.#isWhole('default')) return Object.keys(value as Namespace);
+    const own = this.kind !== 'json' && Object(value) === value && !Array.isArray(value) ? (value as Namespace) : {};
     const hidden = Object.hasOwn(own, '__esModule') ? ['__esModule'] : [];
     const whole =
       NAMES_MODULE_EXPORTS && this.kind === 'commonjs' && this.url.startsWith('file:') ? ['module.exports'] : [];

@@ -8,26 +8,20 @@ import type { ModuleFunction } from '../modules/baked-code';
 import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
 import { resolutionError } from '../modules/package-targets';
+import { NEEDS_COMPILING } from '../modules/resolver';
+import { bridgeToNative } from './bridge';
 import { ForeignModule } from './foreign-module';
-import { emptyNamespace, type LinkedModule, type Namespace } from './linked-module';
+import { emptyNamespace, graphAwaits, type LinkedModule, type Namespace } from './linked-module';
 import { awaitMain } from './main-module';
-import { importNatively, isModuleFile, prepareNativeLoader, resolveNatively } from './native';
+import { importNatively, isModuleFile, resolveNatively } from './native';
 import { type Resolved, resolveImport } from './resolve-import';
 import { SourceModule } from './source-module';
-
-function graphAwaits(root: LinkedModule): boolean {
-  const graph = new Set([root]);
-  for (const module of graph) {
-    if (module.awaits) return true;
-    for (const dependency of module.dependencies) graph.add(dependency);
-  }
-  return false;
-}
 
 export class EsmLoader {
   readonly #modules = new Map<string, LinkedModule>();
   readonly #files = new Map<SourceModule, string>();
   #mainFile: string | undefined;
+  #isBridged = false;
 
   constructor(private readonly context: Context) {
     const sync = Module.syncBuiltinESMExports;
@@ -71,9 +65,8 @@ export class EsmLoader {
     const entry = this.context.places.find(file) as ArchiveEntry;
     if (this.context.code.formatOf(entry) === 'module')
       return this.#instantiate(url, file, this.context.code.compile(entry, url));
-    return new ForeignModule(url, file.endsWith('.json') ? 'json' : 'commonjs', () =>
-      NodeModule._load(file, undefined, false),
-    );
+    const kind = file.endsWith('.json') ? 'json' : NEEDS_COMPILING.test(file) ? 'converted' : 'commonjs';
+    return new ForeignModule(url, kind, () => NodeModule._load(file, undefined, false));
   }
 
   /** Loads and links all that `root` imports. If that fails, none of it is kept, so a later import starts afresh. */
@@ -157,7 +150,11 @@ export class EsmLoader {
     return file === undefined || isModuleFile(file);
   }
 
+  /** Code on the real disk is imported by Node's own loader, and may import built-in and baked modules in turn. */
   prepareForDiskCode(): void {
-    prepareNativeLoader(this.context);
+    if (this.#isBridged) return;
+    this.#isBridged = true;
+    this.context.prepareAllBuiltins();
+    bridgeToNative((url) => this.#loadGraph(resolveImport(this.context, url, process.execPath)));
   }
 }

@@ -8,9 +8,9 @@ export interface LinkedModule {
   /** True if evaluating it takes a promise. */
   readonly awaits: boolean;
   /** Calls `setter` with each value that the export takes. False if there is no such export. */
-  watch(name: string, setter: Setter, visited?: Set<string>): boolean;
+  watch(name: string, setter: Setter, visited?: string[]): boolean;
   /** The exported names that are known by now. */
-  names(visited?: Set<LinkedModule>): string[];
+  names(): string[];
   namespace(): Namespace;
   /** Returns a promise only if it has to wait. */
   evaluate(): Promise<void> | undefined;
@@ -18,4 +18,13 @@ export interface LinkedModule {
 
 export function emptyNamespace(): Namespace {
   return Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
+}
+
+export function graphAwaits(root: LinkedModule): boolean {
+  const graph = new Set([root]);
+  for (const module of graph) {
+    if (module.awaits) return true;
+    for (const dependency of module.dependencies) graph.add(dependency);
+  }
+  return false;
 }

@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Context } from '../boot/context';
 import { NodeModule } from '../modules/node-module';
 
 type Import = (specifier: string, options?: ImportCallOptions) => Promise<unknown>;
@@ -30,8 +29,4 @@ export function isModuleFile(file: string): boolean {
 export function resolveNatively(specifier: string, from: string): string {
   if (URL.canParse(specifier)) return specifier;
   return pathToFileURL(NodeModule._resolveFilename(specifier, null, false, { paths: [path.dirname(from)] })).href;
-}
-
-export function prepareNativeLoader(context: Context): void {
-  context.prepareAllBuiltins();
 }

@@ -4,6 +4,11 @@ import { emptyNamespace, type LinkedModule, type Namespace, type Setter } from '
 
 type Steps = Generator<void> | AsyncGenerator<void>;
 
+interface Stars {
+  readonly declared: Map<string, SourceModule>;
+  readonly foreign: LinkedModule[];
+}
+
 export interface ModuleHooks {
   connect(setters: Setter[], getters: (() => unknown)[]): void;
   changed(getter: number, result: unknown): unknown;
@@ -20,7 +25,7 @@ export class SourceModule implements LinkedModule {
   readonly #watchers: Setter[][] = [];
   #setters: Setter[] = [];
   #getters: (() => unknown)[] = [];
-  #origins: Map<string, LinkedModule> | undefined;
+  #stars: Stars | undefined;
   #namespace: Namespace | undefined;
   #state: 'new' | 'evaluating' | 'done' | Promise<void> | { error: unknown } = 'new';
 
@@ -59,7 +64,7 @@ export class SourceModule implements LinkedModule {
     });
   }
 
-  #follow([request, name]: Imported, setter: Setter, visited?: Set<string>): boolean {
+  #follow([request, name]: Imported, setter: Setter, visited?: string[]): boolean {
     const dependency = this.dependencies[request] as LinkedModule;
     if (name !== null) return dependency.watch(name, setter, visited);
     setter(dependency.namespace());
@@ -74,7 +79,7 @@ export class SourceModule implements LinkedModule {
     }
   }
 
-  watch(name: string, setter: Setter, visited?: Set<string>): boolean {
+  watch(name: string, setter: Setter, visited: string[] = []): boolean {
     const source = this.#exports.get(name);
     if (typeof source === 'number') {
       this.#watchers[source] ??= [];
@@ -82,34 +87,42 @@ export class SourceModule implements LinkedModule {
       if (this.#state !== 'new' || this.#hoisted.has(source)) this.#publish(source, setter);
       return true;
     }
-    const seen = visited ?? new Set();
-    if (seen.has(`${this.url} ${name}`)) return false;
-    seen.add(`${this.url} ${name}`);
-    if (source) return this.#follow(source, setter, seen);
+    if (source) {
+      // A name that is passed on in a circle leads nowhere.
+      const step = `${this.url} ${name}`;
+      return !visited.includes(step) && this.#follow(source, setter, [...visited, step]);
+    }
     if (name === 'default') return false;
-    // A CommonJS module may turn out to have any name, so it is asked only if no ES module declares this one.
-    const declaring = this.#starOrigins().get(name);
-    return (declaring ? [declaring] : this.#stars()).filter((star) => star.watch(name, setter, seen)).length > 0;
+    // A CommonJS module may turn out to have any name, so those are asked if no ES module declares this one.
+    const { declared, foreign } = this.#throughStars();
+    const origin = declared.get(name);
+    return (origin ? [origin] : foreign).filter((module) => module.watch(name, setter, visited)).length > 0;
   }
 
-  #starOrigins(): Map<string, LinkedModule> {
-    this.#origins ??= new Map(
-      this.#stars()
-        .filter((star) => star instanceof SourceModule)
-        .flatMap((star) => star.names(new Set([this])).map((name) => [name, star])),
-    );
-    return this.#origins;
+  /** All that `export *` leads to, at any depth. */
+  #throughStars(): Stars {
+    if (this.#stars) return this.#stars;
+    const stars: Stars = { declared: new Map(), foreign: [] };
+    const seen = new Set<LinkedModule>();
+    const visit = (module: LinkedModule): void => {
+      if (seen.has(module)) return;
+      seen.add(module);
+      if (!(module instanceof SourceModule)) {
+        stars.foreign.push(module);
+        return;
+      }
+      for (const name of module.#exports.keys()) if (!stars.declared.has(name)) stars.declared.set(name, module);
+      for (const request of module.#shape.stars) visit(module.dependencies[request] as LinkedModule);
+    };
+    visit(this);
+    this.#stars = stars;
+    return stars;
   }
 
-  #stars(): LinkedModule[] {
-    return this.#shape.stars.map((request) => this.dependencies[request] as LinkedModule);
-  }
-
-  names(visited = new Set<LinkedModule>()): string[] {
-    if (visited.has(this)) return [];
-    visited.add(this);
-    const passedOn = this.#stars().flatMap((star) => star.names(visited));
-    return [...this.#exports.keys(), ...passedOn.filter((name) => name !== 'default')];
+  names(): string[] {
+    const { declared, foreign } = this.#throughStars();
+    const names = [...declared.keys(), ...foreign.flatMap((module) => module.names())];
+    return names.filter((name) => name !== 'default' || this.#exports.has(name));
   }
 
   namespace(): Namespace {

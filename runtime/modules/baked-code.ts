@@ -12,8 +12,8 @@ import { conditionsFor, NEEDS_COMPILING, type PackageJson, Resolver, SOURCE_EXTE
 
 export type ModuleFunction = (...values: unknown[]) => unknown;
 
-const MAY_IMPORT = /\bimport\s*\(/;
-const MAY_BE_MODULE = /^\s*(import|export)\b|[;}]\s*(import|export)\s*[{*]|\bimport\.meta\b/m;
+export const MAY_IMPORT = /\bimport\s*\(/;
+export const MAY_BE_MODULE = /^\s*(import|export)\b|[;}]\s*(import|export)\s*[{*]|\bimport\.meta\b/m;
 
 export const textOf = (entry: ArchiveEntry): string =>
   String(entry.gzipped ? entry.content() : entry.stored()).replace(/^\uFEFF/, '');
@@ -124,7 +124,12 @@ export class BakedCode {
     const { parameters, filename, lineOffset } = moduleWrapper(description.format, name, description.mapped);
     if (description.mapped) {
       const map = this.archive.find(`maps${entry.path.slice(FILES.length)}`) as ArchiveEntry;
-      this.system('source-maps.js').addSourceMap(filename, name, () => textOf(map));
+      this.system('source-maps.js').addSourceMap(filename, () => textOf(map), name);
+    } else if (process.sourceMapsEnabled) {
+      this.system('source-maps.js').addLinkedSourceMap(filename, source, (file) => {
+        const map = this.places.find(file);
+        return map && textOf(map);
+      });
     }
     // V8 checks the cache against its version and flags, and compiles the source if it doesn't fit.
     return vm.compileFunction(source, parameters, { filename, lineOffset, cachedData }) as ModuleFunction;

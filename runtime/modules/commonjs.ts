@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { Builtins } from '../boot/builtins';
 import type { Context } from '../boot/context';
 import { OWN_MODULES } from '../boot/system';
-import { textOf } from './baked-code';
+import { MAY_BE_MODULE, MAY_IMPORT, textOf } from './baked-code';
 import { importerFor } from './importer';
 import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
 import { hookResolution } from './resolve-require';
@@ -52,7 +52,7 @@ function hookFiles(context: Context): void {
   NodeModule.prototype._compile = function (this: LoadedModule, source, filename, ...rest): unknown {
     const entry = typeof filename === 'string' ? places.find(filename) : undefined;
     if (entry?.kind !== 'file') {
-      if (/\bimport\b/.test(source)) context.esm().prepareForDiskCode();
+      if (MAY_IMPORT.test(source) || MAY_BE_MODULE.test(source)) context.esm().prepareForDiskCode();
       return compileOnDisk.call(this, source, filename, ...rest);
     }
     const run = code.compile(entry, filename, source);

@@ -1,0 +1,56 @@
+// A library that is given one path often opens more: the files that a template or a schema imports, or the folders
+// that its settings in package.json name.
+import path from 'node:path';
+import { type DiskFile, readWhole } from '../files/disk-file';
+import { isObject } from '../json-file';
+import type { Findings } from './findings';
+import { UNKNOWN } from './marks';
+
+const LARGEST_READ = 1024 * 1024;
+const MENTION = /(["'])([^"'\n]{1,200})\1|\b(?:include|extends|import|\$ref:)[ \t]+([^\s"';#]+)/g;
+
+/** The files of its own kind that a text file names, with or without their ending, as Sass and Pug allow. */
+export function filesNamedIn(findings: Findings, source: DiskFile): string[] {
+  const { dir, ext } = path.parse(source.file);
+  if (ext === '' || source.size > LARGEST_READ) return [];
+  const mentions = findings.given.cache.aboutFile('mentions', source, () => {
+    const bytes = readWhole(source);
+    const names = bytes.includes(0)
+      ? []
+      : Array.from(String(bytes).matchAll(MENTION), (match) => match[2] ?? match[3] ?? '');
+    // In data, any word may be a value, so only whole file names count.
+    const isData = /^\.(json|ya?ml|toml|csv|txt)$/.test(ext);
+    return [...new Set(names.map((name) => name.replace(/#.*/, '')))].filter(
+      (name) => /^[\p{L}\p{N}._/ -]+$/u.test(name) && (!isData || name.endsWith(ext)),
+    );
+  });
+  return mentions.flatMap((name) => {
+    const stem = path.join(dir, name.endsWith(ext) ? name.slice(0, -ext.length) : name);
+    const stems = [
+      stem,
+      path.join(path.dirname(stem), `_${path.basename(stem)}`),
+      path.join(stem, 'index'),
+      path.join(stem, '_index'),
+    ];
+    return stems.map((candidate) => candidate + ext).filter((file) => findings.tree.kind(file) === 'file');
+  });
+}
+
+const stringsIn = (value: unknown): string[] =>
+  typeof value === 'string'
+    ? [value]
+    : Array.isArray(value) || isObject(value)
+      ? Object.values(value).flatMap(stringsIn)
+      : [];
+
+/** What a package says it needs: the "files" that it publishes, and the paths in its settings for a dependency. */
+export function placesDeclaredBy(findings: Findings, root: string): string[] {
+  const json = findings.tree.packageIn(root) ?? {};
+  const words = new Set(Object.keys(json.dependencies ?? {}).flatMap((name) => name.replace('@', '').split('/')));
+  const declared = Object.entries(json).flatMap(([key, value]) => {
+    if (key === 'files') return stringsIn(value).filter((name) => !name.startsWith('!'));
+    return words.has(key) && key !== 'baked-pack' ? stringsIn(value).filter((name) => name.startsWith('./')) : [];
+  });
+  const places = declared.map((name) => path.join(root, name.replaceAll(UNKNOWN, '')).replace(/[\\/]$/, ''));
+  return places.filter((place) => place !== root && !path.relative(root, place).startsWith('*'));
+}

@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { buildFiles } from '../support/as-under-node.mjs';
+import { cli, run } from '../support/executables.mjs';
+import { makeFolder } from '../support/folders.mjs';
+
+const project = (type) => ({
+  'package.json': { type },
+  'base.json': { compilerOptions: { experimentalDecorators: true, baseUrl: '.', paths: { '@lib/*': ['src/lib/*'] } } },
+  'tsconfig.json': '\uFEFF{\r\n  // A comment\r\n  "extends": "./base.json",\r\n}',
+  'src/index.ts': `
+    import { Oven } from '@lib/oven';
+    import { Heat } from './lib/heat.js';
+    import type { Absent } from 'types-only';
+    import { assets } from 'baked-pack/runtime';
+    const name: string = 'rye';
+    console.log(Oven.name, Heat.High, assets.has('/x'));
+    import(\`./loaves/\${name}.js\`).then((loaf) => console.log(loaf.kind + loaf.default)).then(() => new Oven().burn());`,
+  'src/loaves/rye.ts': 'export const kind: string = "r"; export default "ye";',
+  'src/lib/heat.ts': 'export enum Heat { Low, High }',
+  'src/lib/oven/index.ts': [
+    'interface Unused {',
+    '  size: number;',
+    '}',
+    'const sealed = (target: unknown) => target as any;',
+    '@sealed',
+    'export class Oven {',
+    '',
+    '  burn(): never {',
+    '    throw new Error("smoke");',
+    '  }',
+    '}',
+  ].join('\n'),
+});
+
+for (const type of ['commonjs', 'module']) {
+  test(`TypeScript in a ${type} package runs, and its stack names the original line`, () => {
+    const { stdout, stderr } = run(buildFiles(project(type)).executable);
+    assert.equal(stdout, 'Oven 1 false\nrye\n', stderr);
+    assert.match(stderr, /Oven\.burn \((file:\/\/)?\/__baked__\/app\/src\/lib\/oven\/index\.ts:9:11\)/);
+  });
+
+  test(`dev runs the same ${type} project unpacked`, () => {
+    const { stdout, stderr, status } = cli(['dev', '.'], { cwd: makeFolder(project(type)) });
+    assert.equal(stdout, 'Oven 1 false\nrye\n', stderr);
+    assert.match(stderr, /oven\/index\.ts:9:11/);
+    assert.equal(status, 1);
+  });
+}
+
+test('TypeScript without a "type" may mix await, import.meta and __dirname', () => {
+  const { executable } = buildFiles({
+    'index.ts': `import { view } from './view'; const n: number = await 1; console.log(n, __dirname === import.meta.dirname, require('./a.json'), view);`,
+    'view.tsx': `const h = (tag: string) => tag; export const view = <p />;`,
+    'tsconfig.json': { compilerOptions: { jsx: 'preserve', jsxFactory: 'h' } },
+    'a.json': '2',
+  });
+  assert.equal(run(executable).stdout, '1 true 2 p\n');
+});
+
+test('--enable-source-maps applies the maps of JavaScript that was compiled beforehand', () => {
+  const map = { version: 3, sources: ['../src/main.ts'], names: [], mappings: 'AAyCA' };
+  const files = { 'out/main.js': 'throw new Error("x");\n//# sourceMappingURL=main.js.map', 'out/main.js.map': map };
+  const { executable } = buildFiles({ ...files, 'package.json': { main: 'out/main.js' } }, [
+    '.',
+    '--node-option=--enable-source-maps',
+  ]);
+  assert.match(run(executable).stderr, /\/__baked__\/app\/src\/main\.ts:42:1/);
+});
