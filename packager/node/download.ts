@@ -10,6 +10,8 @@ import { mirrorUrl } from './mirror-url';
 import type { Target } from './target';
 import { unpackTarGz, unpackZip } from './unpack';
 
+const OTHER_VERSION = 'Choose another --node-version, or name a Node with --node FILE.';
+
 export interface Download {
   readonly binary: string;
   readonly license?: string;
@@ -27,17 +29,10 @@ function publishedNames(version: string, { platform, arch }: Target): string[] {
   return [`node-v${version}-${platform}-${arch === 'ppc64' ? 'ppc64le' : arch}.tar.gz`];
 }
 
-async function findPublished(version: string, target: Target): Promise<{ name: string; digest: string }> {
+async function fetchChecksums(version: string): Promise<Map<string, string>> {
   const address = mirrorUrl(`v${version}/SHASUMS256.txt`);
-  const remedy = 'Choose another --node-version, or name a Node with --node FILE.';
-  const ifMissing = new BuildError(`There is no Node ${version}: ${address.shown} was not found.`, remedy);
-  const checksums = parseChecksums(await fetchText(address, { ifMissing }));
-  const names = publishedNames(version, target);
-  for (const name of names) {
-    const digest = checksums.get(name);
-    if (digest) return { name, digest };
-  }
-  throw new BuildError(`Node ${version} has no build for ${target.name}: ${address.shown} lacks ${names[0]}.`, remedy);
+  const ifMissing = new BuildError(`There is no Node ${version}: ${address.shown} was not found.`, OTHER_VERSION);
+  return parseChecksums(await fetchText(address, { ifMissing }));
 }
 
 /** Returns the SHA-256 of what it saved. */
@@ -81,11 +76,23 @@ export async function downloadNode(
 ): Promise<Download> {
   const task = `Downloading Node ${version} for ${target.name}`;
   reporter.progress({ task });
-  const { name, digest } = await findPublished(version, target);
+  const checksums = await fetchChecksums(version);
+  const names = publishedNames(version, target);
+  const ifMissing = new BuildError(
+    `Node ${version} has no build for ${target.name}: ${mirrorUrl(`v${version}/`).shown} lacks ${names[0]}.`,
+    OTHER_VERSION,
+  );
   const archive = path.join(folder, 'download');
-  await fetchWithRetries(mirrorUrl(`v${version}/${name}`), {}, async (response) => {
-    const actual = await save(response, archive, task, reporter);
-    if (actual !== digest) throw new Error(`its checksum is ${actual}, but SHASUMS256.txt says ${digest}`);
-  });
-  return unpack(name, archive, folder);
+  for (const name of names.filter((candidate) => checksums.has(candidate))) {
+    try {
+      await fetchWithRetries(mirrorUrl(`v${version}/${name}`), { ifMissing }, async (response) => {
+        const [actual, digest] = [await save(response, archive, task, reporter), checksums.get(name)];
+        if (actual !== digest) throw new Error(`its checksum is ${actual}, but SHASUMS256.txt says ${digest}`);
+      });
+      return await unpack(name, archive, folder);
+    } catch (error) {
+      if (error !== ifMissing) throw error;
+    }
+  }
+  throw ifMissing;
 }

@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { sha256 } from '../cache/sealed-file';
 import { BuildError } from '../errors';
+import { withCleanUp } from '../output/on-interrupt';
 
 const DRAFT_NAME = /^draft-(?<machine>\w+)-(?<pid>\d+)-/;
 const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
@@ -50,9 +51,8 @@ export async function withDraftFolder<Result>(
   work: (draft: string) => Promise<Result>,
 ): Promise<Result> {
   const draft = makeDraft(folder);
-  try {
-    return await work(draft);
-  } finally {
-    fs.rmSync(draft, REMOVAL);
-  }
+  return withCleanUp(
+    () => fs.rmSync(draft, REMOVAL),
+    () => work(draft),
+  );
 }

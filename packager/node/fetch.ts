@@ -2,6 +2,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkServerIdentity } from 'node:tls';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
@@ -41,7 +42,12 @@ function request(url: URL, silenceLimit: number): Promise<http.IncomingMessage> 
     const silence = new Error(`no answer for ${silenceLimit / 1000} seconds`);
     // A socket's own timeout doesn't cover the wait for a proxy's tunnel.
     const tunnel = new AbortController();
-    const outgoing = (url.protocol === 'https:' ? https : http).get(url, { agent: agentFor(url, tunnel.signal) });
+    const options: https.RequestOptions = {
+      agent: agentFor(url, tunnel.signal),
+      // In a tunnel, the agent would check the certificate of an IP address against "localhost".
+      checkServerIdentity: (_host, certificate) => checkServerIdentity(url.hostname.replace(/[[\]]/g, ''), certificate),
+    };
+    const outgoing = (url.protocol === 'https:' ? https : http).get(url, options);
     const timer = setTimeout(() => {
       outgoing.destroy(silence);
       tunnel.abort();

@@ -170,3 +170,15 @@ test('a version past its end of life gets one warning', async (t) => {
     ['Node 21 reached its end of life on 2024-06-01, and gets no more security fixes.'],
   );
 });
+
+test('a mirror that lists the zip for Windows, but has only the bare node.exe, serves that', async (t) => {
+  const exe = Buffer.concat([Buffer.alloc(128), tinyNode(VERSION)]);
+  exe.write('MZ');
+  exe.writeUInt32LE(64, 0x3c);
+  exe.write('PE\0\0\x64\x86', 64, 'latin1');
+  const zip = `node-v${VERSION}-win-x64.zip`;
+  const release = published(VERSION, { [zip]: '', 'win-x64/node.exe': exe });
+  delete release[`/v${VERSION}/${zip}`];
+  await startMirror(t, release);
+  assert.deepEqual(fs.readFileSync((await provide(surroundings(), 'windows-x64')).file), exe);
+});
