@@ -5,14 +5,18 @@ import { type DiskFile, readPart } from '../files/disk-file';
 import { ELF_HEADER, ELF_MAGIC } from '../inject/elf';
 import { MACH_HEADER, MACH_O_MAGIC } from '../inject/mach-o';
 import { DOS_MAGIC, findPeHeader, PE_HEADER } from '../inject/pe';
-import type { Target } from '../node/target';
+import type { NodeBinary } from '../node/node-binary';
 
 export interface Binary {
   readonly platform: string;
   readonly archs: string[];
+  /** True if it is linked to musl's C library. One that isn't may be static, and run anywhere. */
+  readonly needsMusl?: boolean;
 }
 
 const HEAD_SIZE = 4096;
+/** Linkers put the names of the needed libraries near the start. */
+const LIBRARY_NAMES_WITHIN = 2 ** 20;
 const ELF_TYPE_OFFSET = 16;
 const ELF_RELOCATABLE = 1;
 const ELF_SYSTEMS: Record<number, string> = { 2: 'netbsd', 6: 'sunos', 9: 'freebsd', 12: 'openbsd' };
@@ -39,7 +43,8 @@ function readBinary(head: Buffer, file: string): Binary | undefined {
     // Android's binaries are marked as Linux's are, so only their names tell.
     const isAndroid = /android-(arm|x64|ia32)/.test(file.split(path.sep).slice(-3).join('/'));
     const platform = ELF_SYSTEMS[head[ELF_HEADER.system] ?? 0] ?? (isAndroid ? 'android' : 'linux');
-    return { platform, archs: [ELF_MACHINES[head.readUInt16LE(ELF_HEADER.machine)] ?? 'other'] };
+    const needsMusl = isAddon(file) && readPart(file, 0, LIBRARY_NAMES_WITHIN).includes('libc.musl-');
+    return { platform, archs: [ELF_MACHINES[head.readUInt16LE(ELF_HEADER.machine)] ?? 'other'], needsMusl };
   }
   const cpuAt = (cpu: number): string => MACH_CPUS[cpu] ?? 'other';
   if (head.readUInt32LE() === MACH_O_MAGIC)
@@ -73,7 +78,11 @@ export function binaryIn(source: DiskFile, cache: BuildCache): Binary | undefine
 }
 
 /** Windows also runs 32-bit programs, though it loads no such addon. */
-export function runsOn({ platform, archs }: Binary, file: string, target: Pick<Target, 'platform' | 'arch'>): boolean {
-  if (platform !== target.platform) return false;
+export function runsOn(
+  { platform, archs, needsMusl }: Binary,
+  file: string,
+  { target, libc }: Pick<NodeBinary, 'target' | 'libc'>,
+): boolean {
+  if (platform !== target.platform || (needsMusl && libc === 'glibc')) return false;
   return archs.includes(target.arch) || (platform === 'win32' && !isAddon(file) && archs.includes('ia32'));
 }

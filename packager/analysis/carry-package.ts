@@ -43,7 +43,7 @@ function settleBinaries(findings: Findings, carried: CarriedPackage, files: Disk
   const { cache, node } = findings.given;
   const binaries = files.flatMap((source) => {
     const binary = binaryIn(source, cache);
-    return binary ? [{ source, binary, fits: runsOn(binary, source.file, node.target) }] : [];
+    return binary ? [{ source, binary, fits: runsOn(binary, source.file, node) }] : [];
   });
   const fitting = binaries.filter(({ fits }) => fits);
   const foreign = binaries.filter(({ fits }) => !fits);
@@ -54,7 +54,8 @@ function settleBinaries(findings: Findings, carried: CarriedPackage, files: Disk
 
   // What the app would load or run under `node` here has to have a counterpart for the target.
   const usedHere = foreign.find(
-    ({ source, binary }) => runsOn(binary, source.file, hostTarget()) && (isAddon(source.file) || fitting.length === 0),
+    ({ source, binary }) =>
+      runsOn(binary, source.file, { target: hostTarget() }) && (isAddon(source.file) || fitting.length === 0),
   );
   const hasCounterpart =
     fitting.some(({ source }) => isAddon(source.file)) ||

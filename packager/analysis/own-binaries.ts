@@ -54,7 +54,7 @@ export function settleOwnBinaries(findings: Findings): string[] {
   const binaries = [...findings.files.values()].flatMap((source) => {
     const binary = findings.isOwn(source.file) ? binaryIn(source, cache) : undefined;
     return binary && !isCarried(source.file)
-      ? [{ file: source.file, binary, fits: runsOn(binary, source.file, node.target) }]
+      ? [{ file: source.file, binary, fits: runsOn(binary, source.file, node) }]
       : [];
   });
   const fitting = binaries.filter(({ fits }) => fits).map(({ file }) => file);
@@ -62,7 +62,7 @@ export function settleOwnBinaries(findings: Findings): string[] {
     const hasCounterpart = fitting.some((other) => isAddon(other) === isAddon(file));
     const cause = `"${shownPath(file)}" is built for ${binary.platform} ${binary.archs.join(' and ')}, but the target is ${node.target.name}.`;
     const remedy = `Put one for ${node.target.name} in its place or beside it, or leave it out with --exclude.`;
-    const isNeeded = !hasCounterpart && runsOn(binary, file, hostTarget());
+    const isNeeded = !hasCounterpart && runsOn(binary, file, { target: hostTarget() });
     if (isNeeded && (isAddon(file) || !named.has(file))) throw new BuildError(cause, remedy);
     if (!hasCounterpart) findings.warn(undefined, cause, remedy);
     if (isAddon(file) || !named.has(file)) findings.files.delete(file);

@@ -51,7 +51,12 @@ export function collectFiles(settings: Settings, output: OwnOutput, reporter: Re
 
   function list(folder: string, what: string): Walked {
     const { files, emptyFolders } = walk(folder, strictRules(skips, reporter));
-    const wanted = files.filter(({ source }) => !output.isEarlier(source));
+    const wanted = files.filter(({ source }) => {
+      if (!output.isEarlier(source)) return true;
+      const message = `"${shownPath(source.file)}" is the output of an earlier build, so it is left out.`;
+      reporter.warn({ message, remedy: 'Delete it, or move it out of the folder.' });
+      return false;
+    });
     if (wanted.length > 0 || settings.allowEmpty) return { files: wanted, emptyFolders };
     throw new BuildError(
       `${what} "${shownPath(folder)}" has no files to bake.`,

@@ -1,16 +1,17 @@
 // Keeps a build's output, and that of earlier builds, from being baked into it.
+import fs from 'node:fs';
 import path from 'node:path';
 import type { BuildCache } from '../cache/build-cache';
 import { isBakedExecutable } from '../inspect/locate';
 import { isDraftName } from '../output/drafts';
 import { CHECKSUMS_NAME, NOTICES_NAME } from '../release/names';
-import type { DiskFile } from './disk-file';
+import { type DiskFile, diskFile } from './disk-file';
 import { withRealParent } from './paths';
 
 export interface OwnOutput {
   /** By its name, before the file is looked at. */
   isAt(name: string, file: string): boolean;
-  /** By its content: an executable that baked-pack made, under whatever name. */
+  /** By its content: an executable that baked-pack made, under whatever name, or a release file beside one. */
   isEarlier(source: DiskFile): boolean;
 }
 
@@ -28,12 +29,20 @@ export function ownOutput(
   const releaseFolder = outDir && path.dirname(withRealParent(path.join(outDir, CHECKSUMS_NAME)));
   const isReleaseFile = (name: string): boolean =>
     name === CHECKSUMS_NAME || name === NOTICES_NAME || RELEASE_FILE.test(name);
+  const isExecutable = (source: DiskFile): boolean =>
+    source.size >= SMALLEST_EXECUTABLE && cache.aboutFile('baked', source, () => isBakedExecutable(source.file));
+  function isOfRelease(file: string): boolean {
+    const folder = path.dirname(file);
+    if (!isReleaseFile(path.basename(file)) || !fs.existsSync(path.join(folder, NOTICES_NAME))) return false;
+    return fs
+      .readdirSync(folder)
+      .some((name) => RELEASE_FILE.test(name) && isExecutable(diskFile(path.join(folder, name))));
+  }
   return {
     isAt: (name, file) =>
       places.has(file) ||
       isDraftName(name) ||
       (releaseFolder !== undefined && isReleaseFile(name) && path.dirname(file) === releaseFolder),
-    isEarlier: (source) =>
-      source.size >= SMALLEST_EXECUTABLE && cache.aboutFile('baked', source, () => isBakedExecutable(source.file)),
+    isEarlier: (source) => isExecutable(source) || isOfRelease(source.file),
   };
 }

@@ -1,6 +1,9 @@
 import type { Archive, ArchiveEntry } from '../archive/types';
 import type { FileEntry, FileSource } from './file-source';
 
+/** The server keeps prepared headers for as long as an entry is remembered. */
+const MOST_REMEMBERED = 4000;
+
 const PUBLIC = 'public';
 const VERSION_LENGTH = 32;
 
@@ -31,6 +34,7 @@ export function archiveSource(archive: Archive): FileSource {
     const entry = lookUp(path);
     if (entry?.kind !== 'file') return undefined;
     const file = toFileEntry(entry);
+    if (known.size >= MOST_REMEMBERED) known.clear();
     if (!known.has(file.path)) known.set(file.path, file);
     return known.get(file.path);
   }

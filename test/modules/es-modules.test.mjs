@@ -84,7 +84,11 @@ test('top-level await holds up importers, but not siblings', () => {
   });
 });
 
-test('promises come before ticks in a main ES module', () => {
+const runsMainAtOnce = Number(run(node, ['-p', 'parseInt(process.versions.node)']).stdout) >= 25;
+
+test('promises come before ticks in a main ES module', {
+  skip: runsMainAtOnce && 'newer Nodes changed the order',
+}, () => {
   assertAsUnderNode({
     ...esm,
     'index.js': `process.nextTick(() => console.log('tick')); Promise.resolve().then(() => console.log('promise'));`,

@@ -1,0 +1,55 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { exec, inTurns, listed, median, megabytes, millisecondsOf, seconds, verdict } from './measuring.mjs';
+import { assetSets, builders, cacheFolder, HELLO, makeProject } from './projects.mjs';
+
+const SIZE_TARGETS = { hello: 0.9, 'swagger-ui-dist': 0.9, 'monaco-editor': 0.6 };
+
+export async function* measure() {
+  for (const [name, assets] of Object.entries(assetSets)) {
+    const project = makeProject(HELLO, assets);
+    const sizes = Object.fromEntries(
+      Object.entries(builders).map(([who, build]) => [who, fs.statSync(build(project)).size]),
+    );
+    const rebuild = (who) => () => {
+      project.edit();
+      // What an earlier build left to be written to the disk is no part of this one.
+      exec('sync');
+      return millisecondsOf(() => builders[who](project));
+    };
+    const { recipe } = await inTurns({ recipe: rebuild('recipe') }, 3);
+    const { ours, Bun } = await inTurns({ ours: rebuild('ours'), Bun: rebuild('Bun') }, 11);
+    const speed = `${(recipe / ours).toFixed(1)}× the recipe's speed, ${(Bun / ours).toFixed(2)}× Bun's`;
+    yield [
+      `Rebuild, ${name}`,
+      seconds(ours),
+      listed({ recipe, Bun }, seconds),
+      speed,
+      verdict('15×', recipe / ours >= 15),
+    ];
+
+    const firsts = Array.from({ length: assets ? 3 : 0 }, () => {
+      fs.rmSync(path.join(cacheFolder, 'contents'), { recursive: true });
+      return rebuild('ours')();
+    });
+    const first = median(firsts);
+    if (assets)
+      yield [
+        `First build, ${name}`,
+        seconds(first),
+        listed({ recipe }, seconds),
+        `${(recipe / first).toFixed(1)}× the recipe's speed`,
+        verdict('3×', recipe / first >= 3),
+      ];
+
+    const { ours: size, ...others } = sizes;
+    const share = size / others.recipe;
+    yield [
+      `Size, ${name}`,
+      megabytes(size),
+      listed(others, megabytes),
+      `${share.toFixed(2)} of the recipe's`,
+      verdict(SIZE_TARGETS[name], share <= SIZE_TARGETS[name]),
+    ];
+  }
+}

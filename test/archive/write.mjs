@@ -1,0 +1,25 @@
+// Writes an archive on its own, with no executable around it.
+import fs from 'node:fs';
+import path from 'node:path';
+import { storeContents } from '#packager/archive/store';
+import { planArchive, writeArchive } from '#packager/archive/write-archive';
+import { madeFrom } from '#packager/bundle/code-items';
+import { BuildCache } from '#packager/cache/build-cache';
+import { makeFolder } from '../support/folders.mjs';
+
+/** Each item's `content` is a Buffer or a string. Returns the file's path. */
+export async function archiveOf(given, compression = { level: 6, brotli: false }) {
+  const folder = makeFolder();
+  const items = given.map((item) => ({
+    ...item,
+    content: item.content === undefined ? undefined : madeFrom(Buffer.from(item.content)),
+  }));
+  const cache = new BuildCache(folder, 'test');
+  const stored = await storeContents(items, compression, cache, { progress() {} });
+  const file = path.join(folder, 'archive.tar');
+  const fd = fs.openSync(file, 'w');
+  await writeArchive(planArchive(items, stored, cache), fd, 0, () => {});
+  fs.closeSync(fd);
+  cache.close();
+  return file;
+}
