@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { planArchive } from './archive/plan';
 import { storeContents } from './archive/store';
-import { planArchive, writeArchive } from './archive/write-archive';
+import { writeArchive } from './archive/write-archive';
 import type { BuiltExecutable } from './build-result';
 import { type Bundle, bundle, type Workplace } from './bundle';
 import { describeBundle } from './bundle/report';
@@ -43,7 +44,7 @@ export async function makeExecutable(
 
   const slot = await opening;
   let done = 0;
-  await writeArchive(plan, slot.fd, slot.offset, (bytes) => {
+  await writeArchive(plan, slot, { cache, level: settings.level }, (bytes) => {
     done += bytes;
     reporter.progress({ task: `Writing for ${node.target.name}`, done, total: plan.size });
     return allowInterrupt();

@@ -1,133 +1,49 @@
-// Writes the tar that runtime/archive/format.ts describes.
-import { createHash } from 'node:crypto';
+// Writes the planned tar. Framing thousands of small members costs more than copying them, so runs of them are cached
+// as finished pieces of tar. A run ends where a digest says so, and a changed file renews only its own run.
 import { pack } from 'tar-stream';
-import { FORMAT_VERSION, HEADER, HEADER_NAME, HEADER_SIZE, MAGIC, TAR_BLOCK } from '../../runtime/archive/format';
-import type { BuildCache, Extent } from '../cache/build-cache';
-import { partsOf, writeAll } from '../files/disk-file';
-import type { Content, Item } from './item';
-import type { Stored } from './store';
-import { type Placed, writeIndex } from './write-index';
+import { BLOCK_SIZE } from '../../runtime/archive/format';
+import type { BuildCache } from '../cache/build-cache';
+import { sha256 } from '../cache/sealed-file';
+import { writeAll } from '../files/disk-file';
+import { type ArchivePlan, END_OF_TAR, type Member, PART_SIZE, sizeInTar } from './plan';
 
-interface Member {
-  readonly name: string;
-  readonly size: number;
-  parts(): Iterable<Buffer>;
-}
+type Write = (bytes: Buffer) => Promise<void> | void;
 
-export interface ArchivePlan {
-  readonly size: number;
-  /** The bytes that the assets take in it. */
-  readonly assetSize: number;
-  readonly members: readonly Member[];
-}
-
-const LOADER_PATH = 'system/loader.js';
-const PART_SIZE = 1024 * 1024;
-const END_OF_TAR = 2 * TAR_BLOCK;
+/** One digest in 64 starts so. */
+const ENDS_RUN = /^0[0-3]/;
 const EPOCH = new Date(0);
 
-const sizeInTar = (size: number): number => TAR_BLOCK + Math.ceil(size / TAR_BLOCK) * TAR_BLOCK;
-const inMemory = (name: string, bytes: Buffer): Member => ({ name, size: bytes.length, parts: () => [bytes] });
+const isSmall = (member: Member): boolean => member.digest !== undefined && member.size <= BLOCK_SIZE;
+const lengthOf = (run: readonly Member[]): number => run.reduce((sum, { size }) => sum + sizeInTar(size), 0);
 
-function fromCache(name: string, [packName, offset, size]: Extent, cache: BuildCache): Member {
-  function* parts(): Generator<Buffer> {
-    for (let done = 0; done < size; done += PART_SIZE)
-      yield cache.read([packName, offset + done, Math.min(PART_SIZE, size - done)]);
+function* runsOf(members: readonly Member[]): Generator<Member[]> {
+  let run: Member[] = [];
+  let length = 0;
+  for (const [position, member] of members.entries()) {
+    const next = members[position + 1];
+    run.push(member);
+    length += sizeInTar(member.size);
+    if (next && isSmall(member) && isSmall(next) && length < PART_SIZE && !ENDS_RUN.test(member.digest ?? '')) continue;
+    yield run;
+    [run, length] = [[], 0];
   }
-  return { name, size, parts };
 }
 
-function memberOf({ digest, content, extent, blocks }: Stored, cache: BuildCache): Member {
-  const name = `objects/${digest}${blocks ? '.gz' : ''}`;
-  if (extent) return fromCache(name, extent, cache);
-  return {
-    name,
-    size: content.size,
-    parts: () => ('read' in content ? [content.read()] : partsOf(content, PART_SIZE)),
-  };
-}
-
-/** Works out where everything will lie, so that the size is known before a byte is written. */
-export function planArchive(items: readonly Item[], stored: Map<Content, Stored>, cache: BuildCache): ArchivePlan {
-  const header = Buffer.alloc(HEADER_SIZE);
-  const members: Member[] = [];
-  let end = 0;
-  function add(member: Member): number {
-    members.push(member);
-    const offset = end + TAR_BLOCK;
-    end += sizeInTar(member.size);
-    return offset;
-  }
-
-  add(inMemory(HEADER_NAME, header));
-  const places = new Map<Stored | undefined, Placed>();
-  const placeOf = (item: Item | undefined): Placed | undefined => item?.content && places.get(stored.get(item.content));
-  let assetSize = 0;
-  for (const item of items) {
-    const form = item.content && stored.get(item.content);
-    if (!form || places.has(form)) continue;
-    const start = end;
-    const member = memberOf(form, cache);
-    const offset = add(member);
-    const brotliOffset = form.brotli ? add(fromCache(`objects/${form.digest}.br`, form.brotli, cache)) : 0;
-    places.set(form, { stored: form, offset, storedSize: member.size, brotliOffset });
-    if (item.isPublic) assetSize += end - start;
-  }
-
-  const index = writeIndex(items, placeOf);
-  const indexOffset = add(inMemory('index', index));
-  const loader = placeOf(items.find((item) => item.path === LOADER_PATH));
-  header.write(MAGIC, HEADER.magic, 'latin1');
-  header.writeUInt32LE(FORMAT_VERSION, HEADER.version);
-  header.writeDoubleLE(end + END_OF_TAR, HEADER.archiveSize);
-  header.writeDoubleLE(indexOffset, HEADER.indexOffset);
-  header.writeDoubleLE(index.length, HEADER.indexSize);
-  header.writeDoubleLE(loader?.offset ?? 0, HEADER.loaderOffset);
-  header.writeDoubleLE(loader?.storedSize ?? 0, HEADER.loaderSize);
-  createHash('sha256').update(index).digest().copy(header, HEADER.indexDigest);
-  return { size: end + END_OF_TAR, assetSize, members };
-}
-
-/** Gathers small writes. */
-function fileWriter(fd: number, start: number): { write(bytes: Uint8Array): void; flush(): number } {
-  const buffer = Buffer.allocUnsafe(PART_SIZE);
-  let position = start;
-  let buffered = 0;
-  function flush(): number {
-    writeAll(fd, buffer.subarray(0, buffered), position);
-    position += buffered;
-    buffered = 0;
-    return position - start;
-  }
-  function write(bytes: Uint8Array): void {
-    if (buffered + bytes.length > PART_SIZE) flush();
-    if (bytes.length < PART_SIZE) {
-      buffer.set(bytes, buffered);
-      buffered += bytes.length;
-    } else {
-      writeAll(fd, bytes, position);
-      position += bytes.length;
-    }
-  }
-  return { write, flush };
-}
-
-export async function writeArchive(
-  plan: ArchivePlan,
-  fd: number,
-  offset: number,
-  onWritten: (bytes: number) => Promise<void> | void,
-): Promise<void> {
+/** Gives the members in tar's framing, without the blocks that end a tar. */
+async function frame(run: readonly Member[], write: Write): Promise<void> {
   const tar = pack();
-  const file = fileWriter(fd, offset);
   async function produce(): Promise<void> {
-    for (const { name, size, parts } of plan.members) {
+    for (const { name, size, parts } of run) {
       const sink = tar.entry({ name, size, mode: 0o644, mtime: EPOCH }).on('error', () => {});
+      let resume = (): void => {};
       const closed = new Promise<void>((resolve) => sink.once('close', resolve));
+      sink.on('drain', () => resume()).once('close', () => resume());
       for (const part of parts()) {
-        if (!sink.write(part) && size > PART_SIZE)
-          await Promise.race([new Promise<void>((resolve) => sink.once('drain', resolve)), closed]);
-        await onWritten(part.length);
+        if (sink.destroyed) return;
+        if (sink.write(part) || size <= PART_SIZE) continue;
+        await new Promise<void>((resolve) => {
+          resume = resolve;
+        });
       }
       sink.end(undefined);
       await closed;
@@ -135,9 +51,43 @@ export async function writeArchive(
     tar.finalize();
   }
   async function consume(): Promise<void> {
-    for await (const bytes of tar) file.write(bytes as Uint8Array);
+    let left = lengthOf(run);
+    for await (const bytes of tar as AsyncIterable<Buffer>) {
+      if (left > 0) await write(bytes);
+      left -= bytes.length;
+    }
+    if (left !== -END_OF_TAR)
+      throw new Error(`The member "${run[0]?.name}" or one after it is not of its planned size.`);
   }
   await Promise.all([produce(), consume()]).finally(() => tar.destroy());
-  const written = file.flush();
-  if (written !== plan.size) throw new Error(`The archive has ${written} bytes, but ${plan.size} were planned.`);
+}
+
+export async function writeArchive(
+  plan: ArchivePlan,
+  { fd, offset }: { readonly fd: number; readonly offset: number },
+  { cache, level }: { readonly cache: BuildCache; readonly level: number },
+  onWritten: (bytes: number) => Promise<void> | void,
+): Promise<void> {
+  const scratch = Buffer.allocUnsafe(PART_SIZE + sizeInTar(BLOCK_SIZE));
+  let position = offset;
+  const write: Write = (bytes) => {
+    writeAll(fd, bytes, position);
+    position += bytes.length;
+    return onWritten(bytes.length);
+  };
+
+  async function framedRun(run: Member[]): Promise<Buffer> {
+    const key = `run ${level} ${sha256(run.map(({ name }) => name).join())}`;
+    const [extent] = cache.get(key)?.extents ?? [];
+    if (extent) return cache.read(extent, scratch);
+    let length = 0;
+    await frame(run, (bytes) => {
+      length += bytes.copy(scratch, length);
+    });
+    cache.set(key, undefined, [cache.append(scratch.subarray(0, length))]);
+    return scratch.subarray(0, length);
+  }
+
+  for (const run of runsOf(plan.members)) await (run.length > 1 ? write(await framedRun(run)) : frame(run, write));
+  await write(Buffer.alloc(END_OF_TAR));
 }

@@ -1,7 +1,7 @@
 // Has the target's Node compile code ahead of time, so that the executable only has to load the result.
 import { spawn } from 'node:child_process';
 import v8 from 'node:v8';
-import type { Wrapper } from '../../runtime/boot/wrappers';
+import { type Wrapper, wrap } from '../../runtime/boot/wrappers';
 import type { BuildCache, Extent } from '../cache/build-cache';
 import { sha256 } from '../cache/sealed-file';
 import type { NodeBinary } from '../node/node-binary';
@@ -22,12 +22,12 @@ export interface Compiler {
 // so the flag is set back before the cache is taken.
 const SCRIPT = `
 const fs = require('fs'), v8 = require('v8'), vm = require('vm');
-const caches = JSON.parse(fs.readFileSync(0, 'utf8')).map(([text, { parameters, filename, lineOffset }]) => {
+const caches = JSON.parse(fs.readFileSync(0, 'utf8')).map(([text, { filename, lineOffset }]) => {
   try {
     v8.setFlagsFromString('--no-lazy');
-    const compiled = vm.compileFunction(text, parameters, { filename, lineOffset });
+    const script = new vm.Script(text, { filename, lineOffset });
     v8.setFlagsFromString('--lazy');
-    return vm.compileFunction(text, parameters, { filename, lineOffset, produceCachedData: true }).cachedData;
+    return script.createCachedData();
   } catch {}
 });
 process.stdout.write(v8.serialize(caches));
@@ -52,7 +52,9 @@ function compileInChild(
   const child = spawn(node.file, args, { env, stdio: ['pipe', 'pipe', 'ignore'], windowsHide: true });
   const chunks: Buffer[] = [];
   child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
-  child.stdin.on('error', () => {}).end(JSON.stringify(units.map((unit) => [unit.text(), unit.wrapper])));
+  child.stdin
+    .on('error', () => {})
+    .end(JSON.stringify(units.map((unit) => [wrap(unit.text(), unit.wrapper), unit.wrapper])));
   return new Promise((resolve) => {
     // The code runs without a cache too, so a Node that can't run here is no failure.
     child.on('error', () => resolve([]));

@@ -28,8 +28,7 @@ function codeEntry(
 ): MadeFile {
   const read = (): Buffer => encodeCode(description, source?.read(), v8 && cache.read(v8.extent));
   const key = `entry ${sha256(JSON.stringify([description, source?.digest, v8?.digest]))}`;
-  const { digest, size } = cache.get<Omit<MadeFile, 'read'>>(key)?.value ?? madeFrom(read());
-  if (!cache.get(key)) cache.set(key, { digest, size });
+  const { digest, size } = cache.remember(key, () => ({ ...madeFrom(read()), read: undefined }));
   return { digest, size, read };
 }
 

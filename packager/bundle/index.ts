@@ -69,7 +69,7 @@ async function appContents(
     items: [
       ...system,
       ...modules,
-      ...assetItems(assets, workplace.settings),
+      ...assetItems(assets, workplace.settings, workplace.cache),
       ...fileItems(findings, layout, assets, named.emptyFolders),
     ],
     manifest: {
@@ -89,7 +89,7 @@ async function serverContents(
   const appFolder = `${FILES}/app`;
   const items = [
     ...(await systemItems(parts, cache, compiler)),
-    ...assetItems(named.assets, settings),
+    ...assetItems(named.assets, settings, cache),
     { path: appFolder },
   ];
   return { parts, items, manifest: { appFolder, atCwd: {} } };

@@ -4,7 +4,7 @@
 //   contents/PROJECT/*.pack
 //
 // A key names everything that its value depends on, so a value is never stale. Only what a build used is kept.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { type DiskFile, partsOf, readInto } from '../files/disk-file';
@@ -32,6 +32,7 @@ const COPY_SIZE = 1024 * 1024;
 export class BuildCache {
   readonly #folder: string;
   readonly #maker = `${ownBuildId()} ${process.version}`;
+  readonly #thisBuildOnly = randomUUID();
   readonly #earlier: Map<string, Kept>;
   readonly #used = new Map<string, Kept>();
   readonly #packs = new Map<string, OpenPack>();
@@ -66,14 +67,20 @@ export class BuildCache {
     this.#changed = true;
   }
 
-  /** Works something out from a file, unless that was done when the file was as it is now. */
-  aboutFile<Value>(topic: string, source: DiskFile, workOut: () => Value): Value {
-    const key = `${topic} ${source.fingerprint} ${source.settled ? '' : process.pid} ${source.file}`;
-    const known = source.settled || this.#used.has(key) ? this.get<Value>(key) : undefined;
+  remember<Value>(key: string, workOut: () => Value): Value {
+    const known = this.get<Value>(key);
     if (known) return known.value;
     const value = workOut();
     this.set(key, value);
     return value;
+  }
+
+  /** Works something out from a file, unless that was done when the file was as it is now. */
+  aboutFile<Value>(topic: string, source: DiskFile, workOut: () => Value): Value {
+    return this.remember(
+      `${topic} ${source.settled ? source.fingerprint : this.#thisBuildOnly} ${source.file}`,
+      workOut,
+    );
   }
 
   digestOf(source: DiskFile): string {

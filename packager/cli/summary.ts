@@ -1,13 +1,12 @@
 import type { BuildResult, BuiltExecutable } from '../build-result';
 import { shownPath } from '../shown-path';
-import { formatSize } from '../sizes';
+import { formatSize, withCommas } from '../sizes';
 import type { Terminal } from './command';
 import { printable } from './terminal';
 
 const MOST_ROWS = 8;
 
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+export const counted = (count: number, noun: string): string => `${withCommas(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 function section(title: string, rows: string[], terminal: Terminal, footer: string[] = []): string[] {
   const distinct = [...new Set(rows)];

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { BuildError } from '../errors';
 import type { Reporter } from '../reporter';
 import { shownPath } from '../shown-path';
+import { withCommas } from '../sizes';
 import { type DiskFile, diskFile } from './disk-file';
 import { byCodeUnit, isInside, statOf } from './paths';
 
@@ -30,7 +31,7 @@ export interface Walked {
 
 export function tooManyFiles(where: string): BuildError {
   return new BuildError(
-    `There are more than ${MAX_FILES.toLocaleString('en-US')} files ${where}, which is the most that an executable can hold.`,
+    `There are more than ${withCommas(MAX_FILES)} files ${where}, which is the most that an executable can hold.`,
     'Leave some out with --exclude, or keep them beside the executable.',
   );
 }

@@ -3,18 +3,16 @@
 import { decodeCode } from '../archive/code-entry';
 import { HEADER, HEADER_OFFSET } from '../archive/format';
 import type { Task } from './task';
-import { systemWrapper } from './wrappers';
+import { systemWrapper, toFunction } from './wrappers';
 
 declare const boot: () => void;
 declare const task: Task | undefined;
 
-const vm: typeof import('node:vm') = require('node:vm');
 const memory: ArrayBuffer = require('node:sea').getRawAsset('archive');
 const header = new DataView(memory, HEADER_OFFSET);
 const { source, cachedData } = decodeCode(
   Buffer.from(memory, header.getFloat64(HEADER.loaderOffset, true), header.getFloat64(HEADER.loaderSize, true)),
 );
-const { parameters, filename } = systemWrapper('loader.js');
 const loader = { exports: {} as typeof import('./start') };
-vm.compileFunction(source, parameters, { filename, cachedData })(loader, loader.exports, require);
+toFunction(source, systemWrapper('loader.js'), cachedData)(loader, loader.exports, require);
 loader.exports.start(memory, String(boot), task);

@@ -1,9 +1,8 @@
 // Loads baked-pack's own parts from system/, each when it is first needed.
 import path from 'node:path';
-import vm from 'node:vm';
 import { decodeCode } from '../archive/code-entry';
 import type { Archive } from '../archive/types';
-import { systemWrapper } from './wrappers';
+import { systemWrapper, toFunction } from './wrappers';
 
 /** The bundles that the loader may ask for. */
 export interface SystemParts {
@@ -38,13 +37,12 @@ export function systemLoader(archive: Archive, requireAsApp: (id: string) => unk
     const entry = archive.find(`system/${name}`);
     if (!entry) throw new Error(`This executable was built without ${name}, since its code imports no such part.`);
     const { source, cachedData } = decodeCode(entry.gzipped ? entry.content() : entry.stored());
-    const { parameters, filename } = systemWrapper(name);
     const requireBuiltin = LOADER_PARTS.test(name) ? require : requireAsApp;
     const requirePart = (id: string): unknown =>
       id.startsWith('.') ? load(path.posix.join(name, '..', id)) : requireBuiltin(id);
     const part = { exports: {} };
     modules.set(name, part);
-    vm.compileFunction(source, parameters, { filename, cachedData })(part, part.exports, requirePart);
+    toFunction(source, systemWrapper(name), cachedData)(part, part.exports, requirePart);
     return part.exports;
   }
 

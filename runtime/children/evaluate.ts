@@ -3,8 +3,7 @@ import path from 'node:path';
 import vm from 'node:vm';
 import type { Context } from '../boot/context';
 import type { Task } from '../boot/task';
-import { IMPORT_NAME, moduleWrapper } from '../boot/wrappers';
-import type { ModuleFunction } from '../modules/baked-code';
+import { IMPORT_NAME, moduleWrapper, toFunction } from '../boot/wrappers';
 import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
 
@@ -27,8 +26,7 @@ export function evaluate(context: Context, { code = '', print, inputType }: Task
   const needsCompiling = given === 'module' || /\b(import|export|await)\b/.test(code);
   const compiled = needsCompiling ? context.system('compile.js').compileFile(code, given, NAME) : undefined;
   if (compiled?.format === 'module') {
-    const { parameters, ...options } = moduleWrapper('module', NAME);
-    context.esm().runCode(file, vm.compileFunction(compiled.code as string, parameters, options) as ModuleFunction);
+    context.esm().runCode(file, toFunction(compiled.code as string, moduleWrapper('module', NAME)));
     return;
   }
   if (!('require' in globalThis)) {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ArchiveEntry } from '../archive/types';
 import type { Context } from '../boot/context';
-import type { ModuleFunction } from '../modules/baked-code';
+import type { ModuleFunction } from '../boot/wrappers';
 import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
 import { resolutionError } from '../modules/package-targets';

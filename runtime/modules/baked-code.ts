@@ -1,16 +1,13 @@
 // Finds baked modules and turns them into functions.
 import path from 'node:path';
-import vm from 'node:vm';
 import { FILES } from '../archive/baked-tree';
 import { type CodeEntry, decodeCode, type ModuleFormat } from '../archive/code-entry';
 import type { Archive, ArchiveEntry } from '../archive/types';
 import type { LoadSystem } from '../boot/system';
-import { moduleWrapper } from '../boot/wrappers';
+import { type ModuleFunction, moduleWrapper, toFunction } from '../boot/wrappers';
 import { NodeModule, type ResolveOptions } from './node-module';
 import type { Places } from './places';
 import { conditionsFor, NEEDS_COMPILING, type PackageJson, Resolver, SOURCE_EXTENSIONS } from './resolver';
-
-export type ModuleFunction = (...values: unknown[]) => unknown;
 
 export const MAY_IMPORT = /\bimport\s*\(/;
 export const MAY_BE_MODULE = /^\s*(import|export)\b|[;}]\s*(import|export)\s*[{*]|\bimport\.meta\b/m;
@@ -121,17 +118,16 @@ export class BakedCode {
     const baked = this.#codeOf(entry);
     const changed = changedSource !== undefined && changedSource !== baked.source;
     const { description, source, cachedData } = changed ? this.#compileLate(entry, changedSource, 'commonjs') : baked;
-    const { parameters, filename, lineOffset } = moduleWrapper(description.format, name, description.mapped);
+    const wrapper = moduleWrapper(description.format, name, description.mapped);
     if (description.mapped) {
       const map = this.archive.find(`maps${entry.path.slice(FILES.length)}`) as ArchiveEntry;
-      this.system('source-maps.js').addSourceMap(filename, () => textOf(map), name);
+      this.system('source-maps.js').addSourceMap(wrapper.filename, () => textOf(map), name);
     } else if (process.sourceMapsEnabled) {
-      this.system('source-maps.js').addLinkedSourceMap(filename, source, (file) => {
+      this.system('source-maps.js').addLinkedSourceMap(wrapper.filename, source, (file) => {
         const map = this.places.find(file);
         return map && textOf(map);
       });
     }
-    // V8 checks the cache against its version and flags, and compiles the source if it doesn't fit.
-    return vm.compileFunction(source, parameters, { filename, lineOffset, cachedData }) as ModuleFunction;
+    return toFunction(source, wrapper, cachedData);
   }
 }

@@ -52,6 +52,16 @@ export function hookResolution({ places, code, manifest }: Context): void {
     return resolveFromEach(`./${request}`, parent, { paths: onDisk });
   }
 
+  // Node works these out anew for each module, which is a tenth of the start of a typical server.
+  const lookupFolders = new Map<string, string[]>();
+  const { _nodeModulePaths: lookupFoldersOnDisk } = NodeModule;
+  NodeModule._nodeModulePaths = (folder): string[] => {
+    if (typeof folder !== 'string' || places.archivePath(folder) === undefined)
+      return lookupFoldersOnDisk.call(NodeModule, folder);
+    if (!lookupFolders.has(folder)) lookupFolders.set(folder, lookupFoldersOnDisk.call(NodeModule, folder));
+    return [...(lookupFolders.get(folder) as string[])];
+  };
+
   NodeModule._resolveFilename = function (request, parent, isMain, options): string {
     if (isProvided(request)) return request;
     const from = parent?.filename;

@@ -8,7 +8,7 @@ import { root } from '../set-up.mjs';
 import { exec } from './measuring.mjs';
 
 const VERSIONS = {
-  bun: '1.3.13',
+  bun: '1.5.0',
   express: '5.3.0',
   fastify: '5.12.10',
   '@fastify/static': '8.3.0',

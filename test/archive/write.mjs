@@ -1,8 +1,9 @@
 // Writes an archive on its own, with no executable around it.
 import fs from 'node:fs';
 import path from 'node:path';
+import { planArchive } from '#packager/archive/plan';
 import { storeContents } from '#packager/archive/store';
-import { planArchive, writeArchive } from '#packager/archive/write-archive';
+import { writeArchive } from '#packager/archive/write-archive';
 import { madeFrom } from '#packager/bundle/code-items';
 import { BuildCache } from '#packager/cache/build-cache';
 import { makeFolder } from '../support/folders.mjs';
@@ -18,7 +19,12 @@ export async function archiveOf(given, compression = { level: 6, brotli: false }
   const stored = await storeContents(items, compression, cache, { progress() {} });
   const file = path.join(folder, 'archive.tar');
   const fd = fs.openSync(file, 'w');
-  await writeArchive(planArchive(items, stored, cache), fd, 0, () => {});
+  await writeArchive(
+    planArchive(items, stored, cache),
+    { fd, offset: 0 },
+    { cache, level: compression.level },
+    () => {},
+  );
   fs.closeSync(fd);
   cache.close();
   return file;

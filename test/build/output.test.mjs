@@ -43,8 +43,8 @@ test('the same inputs give the same bytes, from any folder, cache and time', () 
 
 test('a code cache is baked and accepted, and the source serves when V8 refuses it', () => {
   const folder = makeFolder({
-    'index.js': `const vm = require('vm'), compile = vm.compileFunction;
-      vm.compileFunction = (...values) => { const made = compile(...values); console.log(made.cachedDataRejected); return made; };
+    'index.js': `const { prototype } = require('vm').Script, { runInThisContext } = prototype;
+      prototype.runInThisContext = function () { console.log(this.cachedDataRejected); return runInThisContext.call(this); };
       console.log(require('./big.js').own1(1).get(1));`,
     'big.js': manyFunctions('own'),
   });
