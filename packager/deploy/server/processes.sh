@@ -35,15 +35,15 @@ know_myself() {
 
 nap() { sleep 0.1 2>/dev/null || sleep 1; }
 
-# wait_until SECONDS COMMAND...: fails when the time is up, and never earlier.
-wait_until() (
+# wait_until SECONDS COMMAND...: fails when the time is up, and never earlier. A subshell here would hold up traps.
+wait_until() {
   deadline=$(($(date +%s) + $1))
   shift
   until "$@"; do
-    [ "$(date +%s)" -le "$deadline" ] || exit 1
+    [ "$(date +%s)" -le "$deadline" ] || return 1
     nap
   done
-)
+}
 
 # With a process group of its own, a program's children can be stopped with it. Not every system has setsid.
 setsid=$(command -v setsid)
