@@ -84,8 +84,7 @@ test('a release that fails under real traffic just after the switch is switched 
 test('the site serves TLS, WebSockets and its own error page', needsServer('openssl'), async (t) => {
   const server = await startServer(t);
   const tls = { certificate: '/etc/ssl site.pem', key: '/etc/ssl site.key' };
-  server.sh(`openssl req -config /dev/null -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=shop \
-    -addext subjectAltName=IP:127.0.0.1 -out '${tls.certificate}' -keyout '${tls.key}'`);
+  server.makeCertificate(tls);
   const ca = server.read(tls.certificate);
   const url = server.url.replace('http', 'https');
   const production = { url, tls, nginx: { address: '127.0.0.1', errorPage: 'sorry.html' } };

@@ -37,7 +37,7 @@ fail_as_locked() {
 # Runs a command under the lock, in a process that outlives the connection. That process writes to a file and not to
 # the connection, which can stall for hours when a network fails. So a change that has begun always runs to its end.
 run_locked() {
-  transcript=$run/transcript.$$
+  transcript=$run/transcript.$$ limited=
   (umask 077 && true >"$transcript") || fail "\"$run\" can't be written." 'Check the free space on the server.'
   # shellcheck disable=SC2094 # One end for the job, and one to follow it.
   exec 3>>"$transcript" 4<"$transcript"
@@ -47,7 +47,6 @@ run_locked() {
     know_myself
     take_lock lock || fail_as_locked
     journal=$logs/deploy.log
-    limited=
     trap finish_locked EXIT
     trap 'fail "The deployment was stopped on the server." "Run it again."' TERM
     "$@"

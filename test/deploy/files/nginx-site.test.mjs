@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { nginxSite } from '#packager/deploy/files/nginx-site';
+import { needsServer, startServer } from '../support/server.mjs';
 
 const tls = { certificate: '/cert.pem', key: '/key.pem' };
 const site = (url, settings, hasIpv6 = false) =>
@@ -13,9 +14,15 @@ test('the site listens where its URL says', () => {
   assert.deepEqual(listens('https://a.example.com:8443', { tls }), ['8443 ssl']);
 });
 
-test('with TLS on its usual port, plain HTTP is redirected', () => {
-  assert.deepEqual(listens('https://a.example.com', { tls }), ['443 ssl', '80']);
-  assert.match(site('https://a.example.com', { tls }), /return 308 https:\/\/a.example.com\$request_uri;/);
+test('with TLS on its usual port, plain HTTP is redirected', needsServer('ip', 'curl', 'openssl'), async (t) => {
+  const files = { certificate: '/etc/cert.pem', key: '/etc/key.pem' };
+  const config = `user web; pid /run/own.pid; events {} http { ${site('https://localhost', { tls: files }, true)} }`;
+  const server = await startServer(t, { 'etc/nginx/own.conf': config });
+  server.makeCertificate(files);
+  // In a network of its own, which has only loopback, ports 80 and 443 are free.
+  const visit = `ip link set lo up && nginx -c /etc/nginx/own.conf &&
+    curl -sS --cacert ${files.certificate} -L -o /dev/null -w "%{url_effective} %{num_redirects}" "localhost/a?b=c"`;
+  assert.equal(server.sh(`unshare --net sh -c '${visit}'`), 'https://localhost/a?b=c 1');
 });
 
 test('an https URL without a certificate is served on port 80, for a proxy in front', () => {

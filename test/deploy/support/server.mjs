@@ -92,6 +92,12 @@ class Server {
     return stdout.trimEnd();
   }
 
+  /** A self-signed one, for loopback. */
+  makeCertificate({ certificate, key }) {
+    this.sh(`openssl req -config /dev/null -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=shop \
+      -addext subjectAltName=IP:127.0.0.1,DNS:localhost -out '${certificate}' -keyout '${key}'`);
+  }
+
   /** Where a path of the server is on this machine. */
   path(name) {
     return path.join(this.disk, name);
