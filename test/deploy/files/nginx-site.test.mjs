@@ -16,7 +16,7 @@ test('the site listens where its URL says', () => {
 
 test('with TLS on its usual port, plain HTTP is redirected', needsServer('ip', 'curl', 'openssl'), async (t) => {
   const files = { certificate: '/etc/cert.pem', key: '/etc/key.pem' };
-  const config = `user web; pid /run/own.pid; events {} http { access_log off; ${site('https://localhost', { tls: files }, true)} }`;
+  const config = `user web; pid /run/own.pid; error_log /run/own.log; events {} http { access_log off; ${site('https://localhost', { tls: files }, true)} }`;
   const server = await startServer(t, { 'etc/nginx/own.conf': config });
   server.makeCertificate(files);
   // In a network of its own, which has only loopback, ports 80 and 443 are free.

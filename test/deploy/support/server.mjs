@@ -82,7 +82,7 @@ class Server {
     const enter = ['--target', String(this.#firstPid), '--mount', '--pid'];
     const become = ['setpriv', '--reuid', user, '--regid', user, '--clear-groups'];
     const env = { ...ENV, HOME: user === 'root' ? '/root' : `/home/${user}` };
-    return spawnSync('nsenter', [...enter, ...become, 'sh', '-c', script], { env, encoding: 'utf8' });
+    return spawnSync('nsenter', [...enter, ...become, 'sh', '-c', script], { env, encoding: 'utf8', timeout: 600_000 });
   }
 
   /** The same, for a script that must succeed. Returns what it prints. */
