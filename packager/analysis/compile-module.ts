@@ -5,6 +5,7 @@ import type { ModuleFormat } from '../../runtime/archive/code-entry';
 import { compileTree } from '../../runtime/compile';
 import { parse, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { NEEDS_COMPILING } from '../../runtime/modules/resolver';
+import { BuildError } from '../errors';
 import { type Facts, factsOf, type LineMapper } from './facts';
 
 export interface CompileRequest {
@@ -47,7 +48,14 @@ function transform(
     logLevel: 'silent',
     tsconfigRaw: { compilerOptions },
   };
-  return esbuild.transform(source, options);
+  return (async () => esbuild.transform(source, options))().catch((cause: Error) => {
+    if ('errors' in cause) throw cause;
+    throw new BuildError(
+      `esbuild, which compiles TypeScript, does not run here: ${cause.message.split('\n')[0]}`,
+      'Install baked-pack again on this machine, with its optional dependencies. Or compile the app first, and build the result.',
+      { cause },
+    );
+  });
 }
 
 function mapperOf(json: string): LineMapper {

@@ -23,6 +23,8 @@ export interface Facts {
   readonly loads: Load[];
   /** Why its imports may not be all that it needs, and where that shows. */
   readonly opacity?: { readonly reason: string; readonly line: number };
+  /** True if it may change how `require` finds modules. */
+  readonly hooksResolution: boolean;
   /** These two are gathered only for the user's own code. */
   readonly paths: PathUse[];
   readonly names: [text: string, line: number][];
@@ -30,6 +32,9 @@ export interface Facts {
 
 /** Gives the line in the user's file for a line and a column of the parsed text, each counted from 0. */
 export type LineMapper = (line: number, column: number) => number;
+
+const HOOKS_RESOLUTION =
+  /\._(resolveFilename|nodeModulePaths|findPath)\s*=[^=]|\._initPaths\(|\.paths\.(push|unshift)\(|\bregisterHooks\(/;
 
 function lineFinder(source: string, original: LineMapper): (node: AnyNode) => number {
   let starts: number[] | undefined;
@@ -70,7 +75,8 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     const certainty = literal === undefined && when === 'static' ? 'conditional' : when;
     return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
   });
-  if (!isOwn || !evaluator) return { loads, opacity, paths: [], names: [] };
+  const hooksResolution = HOOKS_RESOLUTION.test(tree.source);
+  if (!isOwn || !evaluator) return { loads, opacity, hooksResolution, paths: [], names: [] };
 
   const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
     pattern,
@@ -78,5 +84,11 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     line: lineOf(node),
   }));
   const names = new Map(nameSites(tree, sites, evaluator).reverse());
-  return { loads, opacity, paths, names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]) };
+  return {
+    loads,
+    opacity,
+    hooksResolution,
+    paths,
+    names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]),
+  };
 }

@@ -49,6 +49,9 @@ function isRequire(expression: AnyNode): boolean {
   return holder?.type === 'VariableDeclarator' && makesRequire(holder.init);
 }
 
+const isNamed = (node: AnyNode, name: string): boolean =>
+  nameOfKey(node.type === 'MemberExpression' ? node.property : node, false) === name;
+
 export function loadAt(node: AnyNode): LoadSite | undefined {
   switch (node.type) {
     case 'ImportDeclaration':
@@ -66,6 +69,9 @@ export function loadAt(node: AnyNode): LoadSite | undefined {
     case 'CallExpression': {
       const callee = unwrap(node.callee);
       const [argument] = node.arguments;
+      if (isNamed(callee, 'register') && originOf(callee).module === 'module') {
+        return { node, argument, kind: 'import', when: 'resolve' };
+      }
       if (isRequire(callee)) {
         // A bundle may have a `require` of its own, whose names are no files.
         const isOwn = callee.type === 'Identifier' && isFunction(declarationOf(callee)?.scope ?? callee);

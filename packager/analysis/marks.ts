@@ -7,7 +7,10 @@ export const WORKING_FOLDER = '\x03';
 /** Stands on both sides of a specifier, for some value which that module exports. */
 export const EXPORTED_BY = '\x04';
 
-const MARKS = new RegExp(`[${UNKNOWN}-${EXPORTED_BY}]`);
+/** The path from the module's folder to the app's main file. */
+export const MAIN_FILE = '\x05';
+
+const MARKS = new RegExp(`[${UNKNOWN}-${MAIN_FILE}]`);
 
 export const hasMarks = (pattern: string): boolean => MARKS.test(pattern);
 export const isAnchored = (pattern: string): boolean =>

@@ -5,7 +5,16 @@ import { isPath } from '../../runtime/modules/resolver';
 import type { DiskFile } from '../files/disk-file';
 import { IS_CODE } from './admit';
 import { type Findings, REACH, type Site, type TracedModule } from './findings';
-import { blurred, EXPORTED_BY, hasMarks, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
+import {
+  blurred,
+  EXPORTED_BY,
+  hasMarks,
+  MAIN_FILE,
+  MODULE_FOLDER,
+  MODULE_NAME,
+  UNKNOWN,
+  WORKING_FOLDER,
+} from './marks';
 import { bakeOffered, bakeReferenced, type Purpose, warnOfUnfollowed } from './own-paths';
 import type { ModuleTracer } from './trace-module';
 
@@ -15,11 +24,11 @@ export interface HandOver {
   readonly files: DiskFile[];
 }
 
-function besideModule(pattern: string, file: string): string {
-  return path.resolve(
-    path.dirname(file) +
-      blurred(pattern.slice(MODULE_FOLDER.length)).replaceAll(MODULE_NAME, () => path.basename(file)),
-  );
+function besideModule(pattern: string, file: string, mainFile: string): string {
+  const rest = blurred(pattern.slice(MODULE_FOLDER.length))
+    .replaceAll(MODULE_NAME, () => path.basename(file))
+    .replaceAll(MAIN_FILE, () => path.relative(path.dirname(file), mainFile));
+  return path.resolve(path.dirname(file) + rest);
 }
 
 export class OwnCode {
@@ -36,13 +45,14 @@ export class OwnCode {
   /** The absolute paths that a pattern can stand for. For an imported value, these are the folders that its module keeps. */
   #placesOf(pattern: string, module: TracedModule): string[] {
     const { file } = module.source;
-    if (pattern.startsWith(MODULE_FOLDER)) return [besideModule(pattern, file)];
+    const { entry } = this.findings.given.app;
+    if (pattern.startsWith(MODULE_FOLDER)) return [besideModule(pattern, file, entry)];
     if (!pattern.startsWith(EXPORTED_BY)) return [];
     const [, specifier = '', ...rest] = pattern.split(EXPORTED_BY);
     const exporter = this.findings.modules.get(module.imported.get(specifier) ?? module.required.get(specifier) ?? '');
     return (exporter?.facts.paths ?? [])
       .filter((kept) => kept.use === 'keep' && kept.pattern.startsWith(MODULE_FOLDER))
-      .map((kept) => besideModule(kept.pattern + rest.join(EXPORTED_BY), exporter?.source.file as string));
+      .map((kept) => besideModule(kept.pattern + rest.join(EXPORTED_BY), exporter?.source.file as string, entry));
   }
 
   #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
@@ -69,7 +79,9 @@ export class OwnCode {
       const listsFolder = module.facts.paths.some(
         ({ use, pattern: listed }) => use === 'list' && listed.startsWith(MODULE_FOLDER),
       );
-      if (!listsFolder) warnOfUnfollowed(this.findings, { file, line }, 'module name');
+      const { include, carry, external } = this.findings.given.settings;
+      if (!listsFolder && include.length + carry.length + external.length === 0)
+        warnOfUnfollowed(this.findings, { file, line }, 'module name');
     }
   }
 

@@ -12,7 +12,9 @@ import type { Use } from './path-uses';
 
 /** Larger files that merely lie in a folder are bundles for the browser. If one is loaded, it is compiled then. */
 const LARGEST_TRACED = 512 * 1024;
-const GLOB_SYNTAX = /[*{].*$/s;
+const GLOB_SYNTAX = /\*\*[\\/]?|\*|\{+[^}]*\}+/g;
+/** What secrets are usually kept in. */
+const SETTINGS_ENDING = /\.(json\w?|ya?ml|toml|ini|conf|txt|env)$/;
 const DECLARATIONS = /\.d\.[cm]?ts$/;
 
 export type Purpose = Use | 'load';
@@ -58,7 +60,10 @@ function bakeFolder(
 /** Matches the paths that a pattern can give. A name to be loaded may lack its ending, or be a folder. */
 function matcherOf(pattern: string, purpose: Purpose): (relative: string) => boolean {
   const parts = pattern.split(UNKNOWN).map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  const source = parts.join('.*').replace(/\\\.([cm]?)js$/, purpose === 'load' ? '\\.$1[jt]sx?' : '$&');
+  const source = parts
+    .join('.*')
+    .replaceAll(/(\.\*)+/g, '.*')
+    .replace(/\\\.([cm]?)js$/, purpose === 'load' ? '\\.$1[jt]sx?' : '$&');
   const expression = new RegExp(`^${source}${purpose === 'load' ? '(\\.\\w+)?' : ''}(/|$)`, 's');
   return (relative) =>
     expression.test(relative) && (purpose !== 'load' || IS_CODE.test(relative) || /\.(json|node)$/.test(relative));
@@ -66,13 +71,15 @@ function matcherOf(pattern: string, purpose: Purpose): (relative: string) => boo
 
 /** The root of a package also holds its tests, its data and its secrets, so it is never taken whole. */
 function bakeFromRoot(findings: Findings, root: string, rest: string, purpose: Purpose, site: Site): DiskFile[] {
-  if (rest !== '' && !rest.startsWith(UNKNOWN))
-    return bakeFolder(findings, root, site, matcherOf(rest, purpose), rest.includes('/'));
+  const hasPlainEnding = /\.\w+$/.test(rest) && !SETTINGS_ENDING.test(rest) && !IS_CODE.test(rest);
+  if (rest !== '' && (!rest.startsWith(UNKNOWN) || hasPlainEnding)) {
+    const isDeep = rest.includes('/') || rest.includes(UNKNOWN + UNKNOWN);
+    return bakeFolder(findings, root, site, matcherOf(rest, purpose), isDeep);
+  }
   if (purpose === 'keep' || (purpose === 'read' && rest === '')) return [];
   const declared = placesDeclaredBy(findings, root).flatMap((place) => bakeReferenced(findings, place, 'read', site));
-  // Folders that the user named are most likely what it is for.
-  const { include, assets } = findings.given.settings;
-  if (include.length + assets.length + declared.length === 0 || purpose === 'load')
+  // What the user or the package named is most likely what it is for.
+  if (findings.given.settings.include.length + declared.length === 0)
     warnOfUnfollowed(findings, site, purpose === 'load' ? 'module name' : 'path');
   if (purpose !== 'load' && purpose !== 'list') return [];
   return bakeFolder(findings, root, site, (relative) => IS_CODE.test(relative), false);
@@ -111,7 +118,9 @@ function bakeInstalled(findings: Findings, file: string, site: Site): void {
 /** `pattern` is an absolute path in which UNKNOWN may stand. Returns the files that it bakes. */
 export function bakeReferenced(findings: Findings, pattern: string, purpose: Purpose, site: Site): DiskFile[] {
   const { tree } = findings;
-  const whole = tree.kind(pattern) ? pattern : pattern.replace(GLOB_SYNTAX, UNKNOWN);
+  const whole = tree.kind(pattern)
+    ? pattern
+    : pattern.replace(GLOB_SYNTAX, (glob) => (glob.startsWith('**') ? UNKNOWN + UNKNOWN : UNKNOWN));
   const open = whole.indexOf(UNKNOWN);
   const place = open < 0 ? whole : path.dirname(`${whole.slice(0, open)}_`);
   const rest = open < 0 ? '' : withSlashes(path.relative(place, whole));
@@ -136,6 +145,10 @@ export function bakeReferenced(findings: Findings, pattern: string, purpose: Pur
   }
   if (path.basename(place) === 'node_modules') {
     warnOfUnfollowed(findings, site, 'path in node_modules');
+    return [];
+  }
+  if (kind === 'folder' && purpose === 'probe' && rest === '') {
+    if (isInProject(findings, place, site) && !isDotfile(findings, place)) findings.folders.add(place);
     return [];
   }
   const root = findings.packageOf(site.file);

@@ -1,17 +1,17 @@
 // Finds the paths that the app's own code builds, and what it does with them.
 import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
-import { isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
+import { childrenOf, isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { isReference, type LoadSite } from './loads';
 import { EXPORTED_BY, isAnchored, MODULE_FOLDER, WORKING_FOLDER } from './marks';
 import { literalOf, originOf } from './origins';
 import { type Evaluator, resultOf } from './patterns';
 
 /**
- * "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. "run": started
+ * "probe": only asked whether it exists. "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. "run": started
  * as a worker or a child. "offer": a relative name that a library may look for beside the module that called it.
  */
-export type Use = 'read' | 'list' | 'write' | 'hand-on' | 'keep' | 'run' | 'offer';
+export type Use = 'read' | 'probe' | 'list' | 'write' | 'hand-on' | 'keep' | 'run' | 'offer';
 
 export interface PathSite {
   readonly node: AnyNode;
@@ -35,6 +35,7 @@ function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, ar
   if (position < 0) return 'keep';
   if (!FS_MODULE.test(module)) return ONLY_LOOKS.test(name) ? undefined : 'hand-on';
   if (WRITES.test(name) || (WRITES_SECOND.test(name) && position === 1)) return position <= 1 ? 'write' : undefined;
+  if (/^(exists|access|l?stat|pathExists)/.test(name)) return 'probe';
   return /^(readdir|opendir)/.test(name) ? 'list' : 'read';
 }
 
@@ -75,6 +76,18 @@ function relativeSite(node: AnyNode): PathSite | undefined {
   return mayLoad ? { node, pattern: `${MODULE_FOLDER}/${text}`, use: 'offer' } : undefined;
 }
 
+/** As in `{ relativeTo: __dirname, path: 'templates' }` or `glob('*.sql', { cwd: __dirname })`. */
+function namesInSameCall(node: AnyNode): string[] {
+  let call = parentOf(node) as AnyNode;
+  while (PASSES_VALUE.test(call.type)) call = parentOf(call) as AnyNode;
+  const namesIn = (inner: AnyNode): string[] => {
+    const text = literalOf(inner);
+    if (text !== undefined) return RELATIVE_NAME.test(text.replace(/[*{},]/g, 'x')) ? [text] : [];
+    return inner !== node && PASSES_VALUE.test(inner.type) ? childrenOf(inner).flatMap(namesIn) : [];
+  };
+  return 'callee' in call ? call.arguments.flatMap(namesIn) : [];
+}
+
 export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonly LoadSite[]): PathSite[] {
   const loaded = new Set(loads.map(({ argument }) => argument));
   const sites: PathSite[] = [];
@@ -93,6 +106,9 @@ export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonl
     if (!patterns.every((pattern) => pattern.startsWith(EXPORTED_BY))) coveredTo = node.end;
     const use = loaded.has(node) || isResultOfHelper(node) ? undefined : useOf(node);
     if (use) sites.push(...patterns.map((pattern) => ({ node, pattern, use })));
+    for (const name of use === 'hand-on' ? namesInSameCall(node) : []) {
+      sites.push(...patterns.map((pattern) => ({ node, pattern: `${pattern}/${name}`, use: 'read' as const })));
+    }
   }
   return sites;
 }

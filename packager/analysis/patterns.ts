@@ -2,7 +2,8 @@
 import type { AnyNode, CallExpression, Identifier, MemberExpression, NewExpression } from 'acorn';
 import { boundIn, declarationOf } from '../../runtime/compile/scopes';
 import { isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
-import { EXPORTED_BY, isAnchored, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
+import { definitionOf, elementsFor, type Flows, fieldOf, flowsOf } from './flows';
+import { EXPORTED_BY, isAnchored, MAIN_FILE, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
 import { literalOf, nameOfKey, originOf, unwrap } from './origins';
 
 const MODULE_FILE = `${MODULE_FOLDER}/${MODULE_NAME}`;
@@ -41,19 +42,11 @@ export function resultOf(node: AnyNode | null | undefined): AnyNode | undefined 
 }
 
 export class Evaluator {
-  /** What is assigned to each variable after its declaration. */
-  readonly #assigned = new Map<Identifier, (AnyNode | undefined)[]>();
+  readonly #flows: Flows;
   readonly #known = new Map<AnyNode, string[]>();
 
   constructor(tree: SyntaxTree) {
-    for (const node of tree.nodes) {
-      if (node.type !== 'AssignmentExpression') continue;
-      for (const variable of boundIn(node.left)) {
-        const id = declarationOf(variable)?.id;
-        if (id && !this.#assigned.has(id)) this.#assigned.set(id, []);
-        if (id) this.#assigned.get(id)?.push(node.operator === '=' && node.left === variable ? node.right : undefined);
-      }
-    }
+    this.#flows = flowsOf(tree);
   }
 
   evaluate(node: AnyNode | null | undefined, given?: Arguments, depth = 0): string[] {
@@ -89,7 +82,7 @@ export class Evaluator {
       case 'Identifier':
         return this.#variable(node, given, depth);
       case 'MemberExpression':
-        return this.#member(node, value);
+        return this.#placesIn(fieldOf(node), depth) ?? this.#member(node, value);
       case 'CallExpression':
       case 'NewExpression':
         return this.#call(node, value, given ? MAX_DEPTH / 2 + depth : depth);
@@ -98,27 +91,13 @@ export class Evaluator {
     }
   }
 
-  /** The expression or the function that a variable is declared with. */
-  definitionOf(node: AnyNode): AnyNode | undefined {
-    if (node.type !== 'Identifier') return node;
-    const id = declarationOf(node)?.id;
-    const holder = id && parentOf(id);
-    if (holder?.type === 'VariableDeclarator') return holder.init ?? undefined;
-    return holder?.type === 'FunctionDeclaration' && holder.id === id ? holder : undefined;
-  }
-
-  /** For the variable of `for (const name of [...])` or of `[...].forEach((name) => ...)`: the elements. */
-  #elementsFor(id: Identifier): (AnyNode | null)[] | undefined {
-    const holder = parentOf(id) as AnyNode;
-    const outer = parentOf(holder);
-    const loop = outer && holder.type === 'VariableDeclarator' ? parentOf(outer) : undefined;
-    const isCallback = isFunction(holder) && holder.params[0] === id && outer?.type === 'CallExpression';
-    const method = isCallback && outer.callee.type === 'MemberExpression' ? outer.callee : undefined;
-    const iterates = method && /^(forEach|map|flatMap)$/.test(nameOfKey(method.property, method.computed) ?? '');
-    const list =
-      loop?.type === 'ForOfStatement' && loop.left === outer ? loop.right : iterates ? method.object : undefined;
-    const array = list && this.definitionOf(list);
-    return array?.type === 'ArrayExpression' && array.elements.length > 0 ? array.elements : undefined;
+  /** A parameter or a field may hold anything, so only the places beside the code among its values are of use. */
+  #placesIn(key: Identifier | string | undefined, depth: number): string[] | undefined {
+    const values = key === undefined ? [] : (this.#flows.possible.get(key) ?? []);
+    const places = values
+      .flatMap((value) => this.evaluate(value, undefined, depth))
+      .filter((pattern) => pattern.startsWith(MODULE_FOLDER));
+    return places.length > 0 ? places : undefined;
   }
 
   #variable(node: Identifier, given: Arguments | undefined, depth: number): string[] {
@@ -127,12 +106,12 @@ export class Evaluator {
     if (/^__dirname\d*$/.test(node.name)) return [MODULE_FOLDER];
     if (/^__filename\d*$/.test(node.name)) return [MODULE_FILE];
     if (!id) return [UNKNOWN];
-    const known = given?.get(id) ?? this.#imported(node);
+    const known = given?.get(id) ?? this.#imported(node) ?? this.#placesIn(id, depth);
     if (known) return known;
-    const assigned = this.#assigned.get(id) ?? [];
-    const definition = this.definitionOf(node);
+    const assigned = this.#flows.assigned.get(id) ?? [];
+    const definition = definitionOf(node);
     const isBlank = !definition && assigned.length > 0 && parentOf(id)?.type === 'VariableDeclarator';
-    const sources = [...(this.#elementsFor(id) ?? (isBlank ? [] : [definition])), ...assigned];
+    const sources = [...(elementsFor(id) ?? (isBlank ? [] : [definition])), ...assigned];
     return sources.flatMap((source) => this.evaluate(source, undefined, depth));
   }
 
@@ -147,8 +126,13 @@ export class Evaluator {
     const name = nameOfKey(node.property, node.computed);
     if (object.type === 'MetaProperty') return [(name && META[name]) || UNKNOWN];
     if (object.type === 'Identifier' && object.name === 'module') return [(name && MODULE[name]) || UNKNOWN];
+    const owner = object.type === 'MemberExpression' ? nameOfKey(object.property, object.computed) : undefined;
+    const isMainFile =
+      (/^main(Module)?$/.test(owner ?? '') && name === 'filename') ||
+      (owner === 'argv' && node.property.type === 'Literal' && node.property.value === 1);
+    if (isMainFile) return [`${MODULE_FOLDER}/${MAIN_FILE}`];
     if (name === 'pathname' || name === 'href') return value(object);
-    const literal = this.definitionOf(object);
+    const literal = definitionOf(object);
     if (literal?.type !== 'ObjectExpression') return this.#imported(node) ?? [UNKNOWN];
     const chosen = literal.properties.filter(
       (property) =>
@@ -176,7 +160,15 @@ export class Evaluator {
     if (name === 'URL' || KEEPS_PATH.test(name)) return value(first);
     const callee = unwrap(node.callee);
     if (callee.type === 'MemberExpression' && name === 'toString') return value(callee.object);
-    const helper = callee.type === 'Identifier' ? this.definitionOf(callee) : undefined;
+    const list = callee.type === 'MemberExpression' && name === 'join' ? callee.object : undefined;
+    if (list?.type === 'ArrayExpression' && list.elements.length > 0) {
+      const [separator = UNKNOWN] = value(first);
+      return combine(
+        list.elements.map((element) => value(element ?? undefined)),
+        (left, right) => left + separator + right,
+      );
+    }
+    const helper = callee.type === 'Identifier' ? definitionOf(callee) : undefined;
     const result = resultOf(helper);
     if (!helper || !isFunction(helper) || !result) return [UNKNOWN];
     const values = helper.params.flatMap((parameter, at) =>

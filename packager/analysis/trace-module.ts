@@ -21,6 +21,7 @@ import type { SyntaxProblem } from './compile-module';
 import type { Load } from './facts';
 import { type Findings, REACH, type Reach, type Site, type TracedModule } from './findings';
 import { hasMarks } from './marks';
+import { guessesFor, reportMissing } from './missing';
 import { type ReadModule, readModule } from './read-module';
 import { type TsConfig, tsConfigFinder } from './tsconfig';
 
@@ -33,6 +34,7 @@ function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
 }
 
 export class ModuleTracer {
+  readonly #missing: { load: Load; site: Site; reach: Reach; refusal: Error | undefined }[] = [];
   readonly #resolver: Resolver;
   readonly #conditions: Record<Load['kind'], Set<string>>;
   readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
@@ -105,15 +107,20 @@ export class ModuleTracer {
     }
   }
 
-  #missing(load: Load, site: Site, reach: Reach, refusal: Error | undefined): void {
-    if (!this.findings.isOwn(site.file) || load.when === 'guarded' || reach === REACH.perhaps) return;
-    const { pattern } = load;
-    const cause = refusal ? `"${pattern}" can't be loaded: ${refusal.message}.` : `"${pattern}" was not found.`;
-    const remedy = isPath(pattern)
-      ? 'Check the path, and run any build step that makes the file.'
-      : `Install the app's dependencies. If the executable is to find it on the real disk, add --external ${packageNameOf(pattern)}.`;
-    if (reach === REACH.always) throw new BuildError(`${shownPath(site.file)}:${site.line}: ${cause}`, remedy);
-    this.findings.warn(site, cause, remedy);
+  /** Call it when all else is traced: a hook that gives these names a meaning may be in any module. */
+  settleMissing(): void {
+    const { findings } = this;
+    const missing = this.#missing.splice(0);
+    const isHooked = missing.length > 0 && [...findings.modules.values()].some(({ facts }) => facts.hooksResolution);
+    for (const { load, site, reach, refusal } of missing) {
+      const guesses = isHooked && !isPath(load.pattern) ? guessesFor(load.pattern, findings) : [];
+      const guess = guesses
+        .map((file) => this.resolve(file, 'require', site.file))
+        .find((found) => typeof found === 'string');
+      if (guess && admits(findings, findings.tree.source(guess), site, true)) findings.follow(guess, reach);
+      else if (load.when !== 'guarded' && reach > REACH.perhaps)
+        reportMissing(findings, load.pattern, site, refusal, reach === REACH.always && !isHooked);
+    }
   }
 
   #followLoad(module: TracedModule, load: Load): void {
@@ -132,7 +139,7 @@ export class ModuleTracer {
       // The package.json that refuses a path has to be there to refuse it again.
       const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
       if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
-      this.#missing(load, site, reach, found);
+      if (findings.isOwn(site.file)) this.#missing.push({ load, site, reach, refusal: found });
       return;
     }
     if (isProvided(found) || !findings.fits(found) || !admits(findings, findings.tree.source(found), site, true))

@@ -1,10 +1,10 @@
 // Teaches the built-in modules about baked files, each at the moment the app first asks for it.
-import { createRequire, isBuiltin } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import type { Context } from './context';
 import { OWN_MODULES } from './system';
 
-export const isProvided = (id: string): boolean => isBuiltin(id) || OWN_MODULES.has(id);
+export const isProvided = (id: string): boolean => Module.isBuiltin(id) || OWN_MODULES.has(id);
 
 type Feature = 'fs' | 'promises' | 'processes' | 'workers';
 
@@ -42,7 +42,7 @@ export class Builtins {
   }
 
   load(id: string): unknown {
-    return createRequire(process.execPath)(id);
+    return Module.createRequire(process.execPath)(id);
   }
 
   /** Sets up the fs view before a function of `process` is given a baked path. */
@@ -61,6 +61,10 @@ export class Builtins {
   watchShortcuts(): void {
     this.#watchPathOf('chdir');
     this.#watchPathOf('loadEnvFile');
+    const { register } = Module;
+    Module.register = (specifier: unknown, ...rest: unknown[]): void => {
+      Reflect.apply(register, Module, [this.context.esm().prepareHooks(specifier, rest[0]), ...rest]);
+    };
     const { getBuiltinModule } = process;
     const { matchesGlob } = path;
     if (getBuiltinModule) {

@@ -61,11 +61,11 @@ function asNode(context: Context, launch: Launch, args: readonly string[]): Laun
 export function redirect(context: Context, launch: Launch): Launch {
   const { file, args, cwd, env } = launch;
   const find = (name: string): ArchiveEntry | undefined => context.places.find(path.resolve(cwd ?? '', name));
-  if (file === process.execPath || file === process.argv0)
-    return asNode(context, launch, withBakedScript(args, cwd, find));
+  if (file === process.execPath) return asNode(context, launch, withBakedScript(args, cwd, find));
   if (/[\\/]/.test(file) && isNodeScript(find(file)))
     return asNode(context, launch, [path.resolve(cwd ?? '', file), ...args]);
-  if (/^node(\.exe)?$/.test(file) && find(parseCommandLine(args).task.file ?? '')?.kind === 'file') {
+  const meansNode = /^node(\.exe)?$/.test(file) || file === process.argv0;
+  if (meansNode && find(parseCommandLine(args).task.file ?? '')?.kind === 'file') {
     return asNode(context, launch, withBakedScript(args, cwd, find));
   }
 

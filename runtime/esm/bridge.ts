@@ -1,7 +1,7 @@
 // Lets Node's own ES module loader import baked modules. It gets a small module in place of each, which passes on the
 // exports of the one instance that the baked loader has.
 import Module from 'node:module';
-import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { MessagePort } from 'node:worker_threads';
 import { bakedRoot } from '../archive/baked-tree';
 import { graphAwaits, type LinkedModule } from './linked-module';
@@ -10,13 +10,13 @@ type Next = (specifier: string, context: object) => unknown;
 type HookContext = { readonly parentURL?: string; readonly conditions?: Iterable<string> };
 
 const BRIDGE_KEY = 'baked-pack.bridge';
-/** Unpack folders have this name in their paths too. */
-const BAKED_SEGMENT = `/${path.basename(bakedRoot(process.platform))}/`;
+export const BRIDGE_URL_START = `data:text/javascript,/*${BRIDGE_KEY}*/`;
 
 /** This and `hooksOnThread` also run on Node's thread for hooks, so they use nothing from around them. */
-function makeHooks(segment: string, standIn: (url: string) => unknown): object {
+function makeHooks([root, diskKey]: [string, string], standIn: (url: string) => unknown): object {
   const isBaked = (url: string, { conditions = [] }: HookContext): boolean =>
-    url.startsWith('file:') && url.includes(segment) && ![...conditions].includes('require');
+    (url.startsWith(root) || (diskKey !== '' && url.startsWith('file:') && url.includes(diskKey))) &&
+    ![...conditions].includes('require');
   return {
     resolve(specifier: string, context: HookContext, next: Next): unknown {
       const isPath = /^(\.{0,2}\/|file:)/.test(specifier) && URL.canParse(specifier, context.parentURL);
@@ -46,7 +46,9 @@ function standInFor(url: string, module: LinkedModule | undefined, awaits: boole
   return { format: 'module', source: lines.join('\n'), shortCircuit: true };
 }
 
-export function bridgeToNative(load: (url: string) => LinkedModule): void {
+/** `diskKey` is part of the name of the folder that modules are unpacked to. */
+export function bridgeToNative(load: (url: string) => LinkedModule, diskKey = ''): void {
+  const places: [string, string] = [`${pathToFileURL(bakedRoot(process.platform))}/`, diskKey];
   Object.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), { value: load });
 
   /** The names that a CommonJS module exports are known only once it has run. */
@@ -63,7 +65,7 @@ export function bridgeToNative(load: (url: string) => LinkedModule): void {
 
   const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
   if (registerHooks) {
-    registerHooks(makeHooks(BAKED_SEGMENT, standIn));
+    registerHooks(makeHooks(places, standIn));
     return;
   }
   const { port1, port2 } = new (
@@ -71,6 +73,6 @@ export function bridgeToNative(load: (url: string) => LinkedModule): void {
   ).MessageChannel();
   port1.on('message', ([id, url]) => port1.postMessage([id, standIn(url)])).unref();
   const source = `let ask; export const initialize = (port) => { ask = (${hooksOnThread})(port); };
-    export const { resolve, load } = (${makeHooks})(${JSON.stringify(BAKED_SEGMENT)}, (url) => ask(url));`;
-  Module.register(`data:text/javascript,${encodeURIComponent(source)}`, { data: port2, transferList: [port2] });
+    export const { resolve, load } = (${makeHooks})(${JSON.stringify(places)}, (url) => ask(url));`;
+  Module.register(BRIDGE_URL_START + encodeURIComponent(source), { data: port2, transferList: [port2] });
 }

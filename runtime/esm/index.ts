@@ -9,7 +9,8 @@ import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
 import { resolutionError } from '../modules/package-targets';
 import { NEEDS_COMPILING } from '../modules/resolver';
-import { bridgeToNative } from './bridge';
+import { unpackHooks } from './app-hooks';
+import { BRIDGE_URL_START, bridgeToNative } from './bridge';
 import { ForeignModule } from './foreign-module';
 import { emptyNamespace, graphAwaits, type LinkedModule, type Namespace } from './linked-module';
 import { awaitMain } from './main-module';
@@ -22,6 +23,7 @@ export class EsmLoader {
   readonly #files = new Map<SourceModule, string>();
   #mainFile: string | undefined;
   #isBridged = false;
+  #hasAppHooks = false;
 
   constructor(private readonly context: Context) {
     const sync = Module.syncBuiltinESMExports;
@@ -29,6 +31,16 @@ export class EsmLoader {
       sync();
       for (const [url, module] of this.#modules) if (url.startsWith('node:')) (module as ForeignModule).refresh();
     };
+  }
+
+  /** What isn't baked may be known to hooks that the app has registered with Node. */
+  #resolve(specifier: string, from: string): Resolved {
+    try {
+      return resolveImport(this.context, specifier, from);
+    } catch (error) {
+      if (this.#hasAppHooks) return { kind: 'native', url: specifier, from };
+      throw error;
+    }
   }
 
   #resolveForMeta(specifier: string, from: string): string {
@@ -86,7 +98,7 @@ export class EsmLoader {
       for (const module of added) {
         if (!(module instanceof SourceModule)) continue;
         const from = this.#files.get(module) as string;
-        module.dependencies = module.requests.map((request) => obtain(resolveImport(this.context, request, from)));
+        module.dependencies = module.requests.map((request) => obtain(this.#resolve(request, from)));
       }
       for (const module of added) if (module instanceof SourceModule) module.link();
       return first;
@@ -106,7 +118,7 @@ export class EsmLoader {
   }
 
   async import(specifier: unknown, from: string, options?: ImportCallOptions): Promise<unknown> {
-    const resolved = resolveImport(this.context, String(specifier), from);
+    const resolved = this.#resolve(String(specifier), from);
     if (resolved.kind === 'native') return importNatively(resolved.url, resolved.from, options);
     return (await this.#evaluate(() => this.#loadGraph(resolved))).namespace();
   }
@@ -146,6 +158,13 @@ export class EsmLoader {
     awaitMain(inTurn());
   }
 
+  /** Returns what Node is to register in place of the app's hooks. */
+  prepareHooks(specifier: unknown, parent: unknown): unknown {
+    if (String(specifier).startsWith(BRIDGE_URL_START)) return specifier;
+    this.#hasAppHooks = true;
+    return unpackHooks(this.context, specifier, parent) ?? specifier;
+  }
+
   isModuleOnDisk(file: string | undefined): boolean {
     return file === undefined || isModuleFile(file);
   }
@@ -155,6 +174,9 @@ export class EsmLoader {
     if (this.#isBridged) return;
     this.#isBridged = true;
     this.context.prepareAllBuiltins();
-    bridgeToNative((url) => this.#loadGraph(resolveImport(this.context, url, process.execPath)));
+    bridgeToNative(
+      (url) => this.#loadGraph(resolveImport(this.context, url, process.execPath)),
+      this.context.manifest.diskKey,
+    );
   }
 }

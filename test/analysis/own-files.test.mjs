@@ -40,7 +40,7 @@ test('paths are followed through variables, helpers, loops, objects and other mo
   const expected = [...wanted.map((name) => `${name}.txt`), 'index.js', 'lib/paths.js', 'pages/home.html'];
   assert.deepEqual(privateFiles(executable), expected.sort());
   assert.deepEqual(warnings, []);
-  assert.ok(found.some(({ path, file, line }) => path === './joined.txt' && file === './index.js' && line === 7));
+  assert.ok(found.some(({ path, file, line }) => path === './joined.txt' && file === './index.js' && line === 4));
 });
 
 test('a parameter is not mistaken for the constant that it shadows', () => {
@@ -66,7 +66,7 @@ test('secrets, dotfiles and files outside the project are never baked unasked', 
     'outside.txt': 'OUTSIDE-7f3a',
     'app/package.json': {},
     'app/index.js': `${HEAD}${['.env', 'tls.pem', '.hidden/token', '../outside.txt', 'config', 'alias.txt', 'prod.env']
-      .map((name) => `exports[${JSON.stringify(name)}] = () => fs.statSync(path.join(__dirname, '${name}'));`)
+      .map((name) => `exports[${JSON.stringify(name)}] = () => fs.readFileSync(path.join(__dirname, '${name}'));`)
       .join('\n')}
       exports.account = () => require('./account.json');`,
     'app/.env': 'ENV-7f3a',
@@ -183,4 +183,34 @@ test('a module that every start needs must exist and parse', () => {
     'index.js': 'try { require("optional"); } catch {}\nexports.later = () => require("rare");',
   });
   assert.deepEqual(summary(lenient), ['./index.js:2 "rare" was not found.']);
+});
+
+test('paths are followed through fields, parameters, arrays and the main file', () => {
+  assertAsUnderNode({
+    'index.js': 'require("./lib/read");',
+    'lib/read.js': `${HEAD}
+      const show = (file) => console.log(fs.readFileSync(file, 'utf8'));
+      class Shelf { #base; constructor(base) { this.#base = base; } get(name) { show(path.join(this.#base, 'texts', name)); } }
+      new Shelf(path.dirname(__dirname)).get('a.txt');
+      function from(folder = path.join(__dirname, '..')) { const file = path.join(folder, 'b.txt'); show(file); }
+      from();
+      show([__dirname, '..', 'c.txt'].join(path.sep));
+      show(path.join(path.dirname(require.main.filename), 'd.txt'));
+      show(path.resolve(process.argv[1], '../e.txt'));`,
+    ...Object.fromEntries(['texts/a', 'b', 'c', 'd', 'e'].map((name) => [`${name}.txt`, name])),
+  });
+});
+
+test("globs and names that come with the app's root are baked, and the rest of it is not", () => {
+  const { executable } = buildFiles({
+    'index.js': `${HEAD}const use = require('./use');
+      use(path.join(__dirname, '**/*.graphql')); use({ relativeTo: __dirname, path: 'views' }); use(['steps/*.{js,sql}', { cwd: __dirname }]);
+      exports.read = (name) => fs.readFileSync(path.join(__dirname, name + '.json'));
+      fs.existsSync(path.join(__dirname, 'uploads'));`,
+    'use.js': 'module.exports = () => {};',
+    ...Object.fromEntries(
+      ['schema/a.graphql', 'views/a.html', 'steps/1.sql', 'secrets.json', 'uploads/a.png'].map((name) => [name, '']),
+    ),
+  });
+  assert.deepEqual(privateFiles(executable), ['index.js', 'schema/a.graphql', 'steps/1.sql', 'use.js', 'views/a.html']);
 });

@@ -132,3 +132,17 @@ test('a stack trace names the file, the line and the column', () => {
   assert.match(stderr, /at fail \(file:\/\/\/__baked__\/app\/b\.mjs:5:32\)/);
   assert.equal(status, 1);
 });
+
+test('names that the app teaches require, by a hook or by NODE_PATH, are found', () => {
+  assertAsUnderNode({
+    'package.json': { aliases: { '@lib': 'src/lib' } },
+    'index.js': `
+      const Module = require('module'), { _resolveFilename: resolve } = Module, { aliases } = require('./package.json');
+      Module._resolveFilename = (name, ...rest) => resolve.call(Module, name.replace('@lib', [__dirname, aliases['@lib']].join('/')), ...rest);
+      process.env.NODE_PATH = __dirname;
+      Module._initPaths();
+      console.log(require('@lib/a'), require('src/b'));`,
+    'src/lib/a.js': 'module.exports = 1;',
+    'src/b.js': 'module.exports = 2;',
+  });
+});

@@ -200,3 +200,19 @@ test('the older "assert" form of import attributes is read', () => {
   });
   assert.equal(run(executable).stdout, '5\n');
 });
+
+test('hooks that the app registers give meaning to what is not baked', () => {
+  assertAsUnderNode(
+    {
+      ...esm,
+      'index.js': `import { register } from 'node:module';
+      process.noDeprecation = true;
+      register('./hooks.js', import.meta.url);
+      console.log((await import('virtual:answer')).default, (await import('ans' + process.argv[2])).default);`,
+      'hooks.js': `import { url } from 'answers';
+      export const resolve = (name, context, next) => (name.endsWith('answer') ? { url, shortCircuit: true } : next(name, context));`,
+      'node_modules/answers/index.js': 'exports.url = "data:text/javascript,export default 42";',
+    },
+    { args: ['wer'] },
+  );
+});
