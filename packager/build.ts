@@ -31,8 +31,8 @@ async function provideNodes(settings: Settings, cacheFolder: string, reporter: R
   return nodes;
 }
 
-async function makeAll(jobs: readonly Job[], cacheFolder: string, workplace: Workplace): Promise<Made[]> {
-  const { settings, cache, output, reporter } = workplace;
+async function makeAll(jobs: readonly Job[], workplace: Workplace): Promise<Made[]> {
+  const { settings, cacheFolder, cache, output, reporter } = workplace;
   const { nodeOption: nodeOptions, keepSymbols, windows } = settings;
   const named = collectFiles(settings, output, reporter);
   for (const { node } of jobs)
@@ -98,8 +98,9 @@ export async function runBuild(settings: Settings, onProgress?: (progress: Progr
   }
   return withCleanUp(cleanUp, async () => {
     for (const [position, node] of nodes.entries()) jobs.push({ node, draft: new Draft(files[position] as string) });
-    const made = await makeAll(jobs, cacheFolder, {
+    const made = await makeAll(jobs, {
       settings,
+      cacheFolder,
       cache,
       reporter,
       output: ownOutput(files, settings.outDir, cacheFolder, cache),

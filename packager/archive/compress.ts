@@ -5,6 +5,7 @@ import zlib from 'node:zlib';
 import { BLOCK_SIZE, GZIP_TRAILER_SIZE } from '../../runtime/archive/format';
 import type { BuildCache, Extent } from '../cache/build-cache';
 import { partsOf, readPart, readWhole } from '../files/disk-file';
+import { allowInterrupt } from '../output/on-interrupt';
 import { crc32 } from './crc32';
 import type { Content } from './item';
 
@@ -21,13 +22,13 @@ const QUICK_BROTLI_QUALITY = 9;
 const deflateRaw = promisify(zlib.deflateRaw);
 const brotliCompress = promisify(zlib.brotliCompress);
 
-export const contentOf = (content: Content): Buffer => ('read' in content ? content.read() : readWhole(content));
+const contentOf = (content: Content): Buffer => ('read' in content ? content.read() : readWhole(content));
 
 /** A gain of under 2% doesn't pay for inflating. */
-export const shrinks = (from: number, to: number): boolean => to < from * 0.98;
+const shrinks = (from: number, to: number): boolean => to < from * 0.98;
 
 /** Spares large media the compression of every byte. */
-export function seemsCompressible(content: Content): boolean {
+function seemsCompressible(content: Content): boolean {
   if ('read' in content || content.size <= BLOCK_SIZE) return true;
   const step = Math.floor((content.size - SAMPLE_SIZE) / (SAMPLES - 1));
   const samples = Array.from({ length: SAMPLES }, (_, sample) => readPart(content.file, sample * step, SAMPLE_SIZE));
@@ -48,24 +49,21 @@ function trailer(crc: number, size: number): Buffer {
   return bytes;
 }
 
-/** Where the stored bytes lie, and for gzip where each block starts in them. */
-export type Done = (extent: Extent, blocks?: number[]) => void;
+type Advance = (bytes: number) => void;
 
+/** Puts each result in the cache under its key: the stored bytes as its extent, and for gzip the blocks' offsets as its value. */
 export class Compressor {
   readonly #queue: [Promise<Buffer> | Buffer, (result: Buffer) => void][] = [];
   readonly #window = Math.max(32, os.availableParallelism() * 4);
 
-  constructor(
-    private readonly cache: BuildCache,
-    private readonly level: number,
-    private readonly onRead: (bytes: number) => void,
-  ) {}
+  constructor(private readonly cache: BuildCache) {}
 
   async #drainTo(length: number): Promise<void> {
     while (this.#queue.length > length) {
       const [result, consume] = this.#queue.shift() as [Promise<Buffer>, (result: Buffer) => void];
       consume(await result);
     }
+    await allowInterrupt();
   }
 
   #enqueue(result: Promise<Buffer> | Buffer, consume: (result: Buffer) => void): Promise<void> {
@@ -77,13 +75,17 @@ export class Compressor {
     return this.#drainTo(0);
   }
 
-  copy(content: Content, done: Done): Promise<void> {
-    this.onRead(content.size);
-    return this.#enqueue(contentOf(content), (bytes) => done(this.cache.append(bytes)));
+  async store(content: Content, level: number, key: string, advance: Advance): Promise<void> {
+    const { cache } = this;
+    if (level > 0 && seemsCompressible(content)) return this.#gzip(content, level, key, advance);
+    advance(content.size);
+    // Small files are copied, since reading one pack is quicker than opening each of them again.
+    if ('read' in content || content.size > BLOCK_SIZE) cache.set(key, undefined);
+    else await this.#enqueue(contentOf(content), (bytes) => cache.set(key, undefined, [cache.append(bytes)]));
   }
 
-  /** A file of one block that doesn't shrink is stored as it is, and `done` gets no blocks. */
-  async gzip(content: Content, done: Done): Promise<void> {
+  async #gzip(content: Content, level: number, key: string, advance: Advance): Promise<void> {
+    const { cache } = this;
     const blocks: number[] = [];
     let head: Extent;
     let crc = 0;
@@ -94,22 +96,26 @@ export class Compressor {
       crc = crc32(block, crc);
       const isLast = read === content.size;
       const finishFlush = isLast ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH;
-      const options = { level: this.level, finishFlush, chunkSize: block.length + DEFLATE_OVERHEAD };
+      const options = { level, finishFlush, chunkSize: block.length + DEFLATE_OVERHEAD };
       const result = block.length < THREAD_THRESHOLD ? zlib.deflateRawSync(block, options) : deflateRaw(block, options);
-      this.onRead(block.length);
+      advance(block.length);
       await this.#enqueue(result, (deflated) => {
-        const gzipSize = GZIP_HEADER.length + deflated.length + GZIP_TRAILER_SIZE;
-        if (isFirst && isLast && !shrinks(block.length, gzipSize)) return done(this.cache.append(block));
-        if (isFirst) head = this.cache.append(GZIP_HEADER);
-        blocks.push(this.cache.append(deflated)[1] - head[1]);
+        if (isFirst && isLast && !shrinks(block.length, GZIP_HEADER.length + deflated.length + GZIP_TRAILER_SIZE)) {
+          cache.set(key, undefined, [cache.append(block)]);
+          return;
+        }
+        if (isFirst) head = cache.append(GZIP_HEADER);
+        blocks.push(cache.append(deflated)[1] - head[1]);
         if (!isLast) return;
-        const [pack, offset, length] = this.cache.append(trailer(crc, content.size));
-        done([pack, head[1], offset + length - head[1]], blocks);
+        const [pack, offset, length] = cache.append(trailer(crc, content.size));
+        const size = offset + length - head[1];
+        if (shrinks(content.size, size)) cache.set(key, blocks, [[pack, head[1], size]]);
+        else cache.set(key, undefined);
       });
     }
   }
 
-  async brotli(content: Content, done: Done): Promise<void> {
+  async brotli(content: Content, key: string, advance: Advance): Promise<void> {
     const { BROTLI_PARAM_QUALITY, BROTLI_PARAM_SIZE_HINT, BROTLI_MAX_QUALITY } = zlib.constants;
     const isLarge = content.size > BEST_BROTLI_LIMIT;
     const params = {
@@ -117,8 +123,8 @@ export class Compressor {
       [BROTLI_PARAM_SIZE_HINT]: content.size,
     };
     await this.#enqueue(brotliCompress(contentOf(content), { params }), (bytes) => {
-      this.onRead(content.size);
-      done(this.cache.append(bytes));
+      advance(content.size);
+      this.cache.set(key, undefined, [this.cache.append(bytes)]);
     });
     // Large files are held whole, so few of them may wait at once.
     if (isLarge) await this.#drainTo(os.availableParallelism());

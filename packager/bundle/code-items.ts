@@ -7,7 +7,7 @@ import { moduleWrapper, systemWrapper } from '../../runtime/boot/wrappers';
 import { type Findings, REACH, type TracedModule } from '../analysis/findings';
 import { sourceText } from '../analysis/read-module';
 import type { Item, MadeFile } from '../archive/item';
-import type { BuildCache } from '../cache/build-cache';
+import { BuildCache } from '../cache/build-cache';
 import { sha256 } from '../cache/sealed-file';
 import { byCodeUnit } from '../files/paths';
 import { ownParts, readOwnFile } from '../own-package';
@@ -39,27 +39,35 @@ export function partsNeededBy(wanted: Iterable<string>): string[] {
   return [...names].sort();
 }
 
+/** These are the same in every project, so they have a cache of their own. */
 export async function systemItems(
   names: readonly string[],
-  cache: BuildCache,
+  cacheFolder: string,
   compiler: Compiler | undefined,
 ): Promise<Item[]> {
-  const parts = names.map((name) => ({
-    name,
-    digest: ownParts()[name]?.digest as string,
-    read: () => readOwnFile(name),
-  }));
-  const group = parts.map(({ name, digest, read }) => ({
-    wrapper: systemWrapper(name),
-    digest,
-    text: () => String(read()),
-  }));
-  const caches = compiler ? await codeCachesOf(group, compiler) : [];
-  return parts.map((part, at) => ({
-    path: `system/${part.name}`,
-    content: codeEntry({ format: 'commonjs' }, part, caches[at], cache),
-    plain: true,
-  }));
+  const cache = new BuildCache(cacheFolder, JSON.stringify([names, compiler?.node.id, compiler?.nodeOptions]));
+  try {
+    const parts = names.map((name) => ({
+      name,
+      digest: ownParts()[name]?.digest as string,
+      read: () => readOwnFile(name),
+    }));
+    const group = parts.map(({ name, digest, read }) => ({
+      wrapper: systemWrapper(name),
+      digest,
+      text: () => String(read()),
+    }));
+    const caches = compiler ? await codeCachesOf(group, { ...compiler, cache }) : [];
+    const items = parts.map((part, at) => {
+      const entry = codeEntry({ format: 'commonjs' }, part, caches[at], cache);
+      const bytes = entry.read();
+      return { path: `system/${part.name}`, content: { ...entry, read: () => bytes }, plain: true };
+    });
+    cache.save();
+    return items;
+  } finally {
+    cache.close();
+  }
 }
 
 /** Modules that a start is likely to load are stored ready for use; the others compressed. */

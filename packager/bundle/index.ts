@@ -23,6 +23,7 @@ import { layOut } from './layout';
 
 export interface Workplace {
   readonly settings: Settings;
+  readonly cacheFolder: string;
   readonly cache: BuildCache;
   readonly output: OwnOutput;
   readonly reporter: Reporter;
@@ -56,7 +57,7 @@ async function appContents(
   const isUsedUnseen = [...findings.carried.keys()].some((folder) => findings.dependsOnBakedPack(folder));
   const parts = partsNeededBy([...APP_PARTS, ...findings.ownParts, ...(isUsedUnseen ? ['server.js'] : [])]);
   const [system, modules] = await Promise.all([
-    systemItems(parts, workplace.cache, compiler),
+    systemItems(parts, workplace.cacheFolder, compiler),
     moduleItems(findings, layout, compiler),
   ]);
   const atCwd = workplace.settings.atCwd.map((folder) => [
@@ -83,12 +84,12 @@ async function appContents(
 async function serverContents(
   named: NamedFiles,
   compiler: Compiler | undefined,
-  { settings, cache }: Workplace,
+  { settings, cache, cacheFolder }: Workplace,
 ): Promise<Contents> {
   const parts = partsNeededBy([...LOADER_PARTS, 'serve-assets.js']);
   const appFolder = `${FILES}/app`;
   const items = [
-    ...(await systemItems(parts, cache, compiler)),
+    ...(await systemItems(parts, cacheFolder, compiler)),
     ...assetItems(named.assets, settings, cache),
     { path: appFolder },
   ];

@@ -19,6 +19,7 @@ const FEATURES: ReadonlyMap<string, Feature[]> = new Map([
 
 export class Builtins {
   readonly #installed = new Set<Feature>();
+  #require: NodeJS.Require | undefined;
 
   constructor(private readonly context: Context) {}
 
@@ -42,7 +43,8 @@ export class Builtins {
   }
 
   load(id: string): unknown {
-    return Module.createRequire(process.execPath)(id);
+    this.#require ??= Module.createRequire(process.execPath);
+    return this.#require(id);
   }
 
   /** Sets up the fs view before a function of `process` is given a baked path. */

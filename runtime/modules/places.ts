@@ -26,6 +26,7 @@ export class Places {
   readonly #unpackedPackages = new Map<string, string>();
   #diskFolder: string | undefined;
   #hasNoDisk = false;
+  #lastFound: { file: string; entry: ArchiveEntry } | undefined;
 
   constructor(
     private readonly archive: Archive,
@@ -53,8 +54,12 @@ export class Places {
   }
 
   find(file: string): ArchiveEntry | undefined {
+    // Loading a module asks for the same file several times in a row.
+    if (file === this.#lastFound?.file) return this.#lastFound.entry;
     const inside = this.archivePath(file);
-    return inside === undefined ? undefined : findFollowingLinks(this.archive, inside);
+    const entry = inside === undefined ? undefined : findFollowingLinks(this.archive, inside);
+    if (entry && file.startsWith(ROOT)) this.#lastFound = { file, entry };
+    return entry;
   }
 
   bakedPath(archivePath: string): string {

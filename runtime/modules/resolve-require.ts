@@ -7,6 +7,8 @@ import { isPath, lookupFoldersOf, packageNameOf } from './resolver';
 
 type Parent = LoadedModule | null | undefined;
 
+const NOT_NORMALISED = /[\\/]\.{0,2}([\\/]|$)/;
+
 function notFound(request: string, parent: Parent): Error {
   const requireStack: string[] = [];
   for (let asker = parent; asker?.filename; asker = (asker as { parent?: Parent }).parent) {
@@ -55,11 +57,21 @@ export function hookResolution({ places, code, manifest }: Context): void {
   // Node works these out anew for each module, which is a tenth of the start of a typical server.
   const lookupFolders = new Map<string, string[]>();
   const { _nodeModulePaths: lookupFoldersOnDisk } = NodeModule;
+  function lookupFoldersFrom(folder: string): string[] {
+    let folders = lookupFolders.get(folder);
+    if (!folders) {
+      const parent = path.dirname(folder);
+      const own = folder.endsWith(`${path.sep}node_modules`) ? [] : [`${folder}${path.sep}node_modules`];
+      folders =
+        parent === folder ? lookupFoldersOnDisk.call(NodeModule, folder) : own.concat(lookupFoldersFrom(parent));
+      lookupFolders.set(folder, folders);
+    }
+    return folders;
+  }
   NodeModule._nodeModulePaths = (folder): string[] => {
-    if (typeof folder !== 'string' || places.archivePath(folder) === undefined)
-      return lookupFoldersOnDisk.call(NodeModule, folder);
-    if (!lookupFolders.has(folder)) lookupFolders.set(folder, lookupFoldersOnDisk.call(NodeModule, folder));
-    return [...(lookupFolders.get(folder) as string[])];
+    const isPlainAndBaked =
+      typeof folder === 'string' && !NOT_NORMALISED.test(folder) && places.archivePath(folder) !== undefined;
+    return isPlainAndBaked ? lookupFoldersFrom(folder).slice() : lookupFoldersOnDisk.call(NodeModule, folder);
   };
 
   NodeModule._resolveFilename = function (request, parent, isMain, options): string {

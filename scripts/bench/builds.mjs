@@ -1,7 +1,6 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { exec, inTurns, listed, median, megabytes, millisecondsOf, seconds, verdict } from './measuring.mjs';
-import { assetSets, builders, cacheFolder, HELLO, makeProject } from './projects.mjs';
+import { assetSets, builders, HELLO, makeProject } from './projects.mjs';
 
 const SIZE_TARGETS = { hello: 0.9, 'swagger-ui-dist': 0.9, 'monaco-editor': 0.6 };
 
@@ -29,8 +28,10 @@ export async function* measure() {
     ];
 
     const firsts = Array.from({ length: assets ? 3 : 0 }, () => {
-      fs.rmSync(path.join(cacheFolder, 'contents'), { recursive: true });
-      return rebuild('ours')();
+      // The cache is kept by project, so a new project has none of these assets in it.
+      const fresh = makeProject(HELLO, assets);
+      exec('sync');
+      return millisecondsOf(() => builders.ours(fresh));
     });
     const first = median(firsts);
     if (assets)

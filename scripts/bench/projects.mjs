@@ -22,7 +22,7 @@ export const modules = path.join(installPackages(VERSIONS), 'node_modules');
 export const peerVersions = Object.entries(VERSIONS)
   .map((pair) => pair.join(' '))
   .join(', ');
-export const cacheFolder = makeFolder();
+const cacheFolder = makeFolder();
 const bun = path.join(modules, `@oven/bun-linux-${process.arch === 'arm64' ? 'aarch64' : process.arch}/bin/bun`);
 
 export function filesIn(folder) {
