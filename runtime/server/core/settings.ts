@@ -21,7 +21,7 @@ export interface AppOptions extends AppRunOptions {
   uploadDir?: string | undefined;
   /** The proxies whose X-Forwarded- headers count: how many there are, or their addresses and ranges. Default: none. */
   trustProxy?: number | readonly string[] | undefined;
-  /** The X-Powered-By header, or false for none. Default: "baked-pack". */
+  /** The X-Powered-By header of all but public files, or false for none. Default: "baked-pack". */
   poweredBy?: string | false | undefined;
   /** Show the details of errors, and read views anew each time. Default: by NODE_ENV, and else false in an executable. */
   development?: boolean | undefined;

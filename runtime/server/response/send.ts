@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Context } from '../core/context';
-import type { Answer as AssetAnswer, HeaderFields } from '../static/answer';
+import type { Answer as AssetAnswer } from '../static/answer';
 import { sendAnswer } from '../static/send-answer';
 import { sendFile } from '../static/send-file';
 import { dropIfStalled } from '../static/stalled-clients';
@@ -15,18 +15,6 @@ const NOT_MODIFIED = 304;
 /** A smaller body fits the socket's buffer, so it can't be held up by a client that doesn't read. */
 const LARGE_BODY = 64 * 1024;
 
-/** A file's headers are prepared once, and so is their copy with X-Powered-By. */
-const poweredHeaders = new WeakMap<HeaderFields, HeaderFields>();
-
-function powered(headers: HeaderFields, name: string): HeaderFields {
-  let copy = poweredHeaders.get(headers);
-  if (copy?.[POWERED_BY] !== name) {
-    copy = { ...headers, [POWERED_BY]: name };
-    poweredHeaders.set(headers, copy);
-  }
-  return copy;
-}
-
 /** All headers go in one call, which Node serves much faster than setHeader(). */
 function sendContent(res: ServerResponse, content: string | Uint8Array, type: string, poweredBy: string | false): void {
   const length = typeof content === 'string' ? Buffer.byteLength(content) : content.length;
@@ -40,8 +28,8 @@ function sendContent(res: ServerResponse, content: string | Uint8Array, type: st
   if (length > LARGE_BODY) dropIfStalled(res);
 }
 
-function sendAsset(c: Context, { headers, body }: AssetAnswer, poweredBy: string | false, fail: SendFailure): void {
-  const answer = { status: c.statusCode, headers: poweredBy ? powered(headers, poweredBy) : headers, body };
+function sendAsset(c: Context, { headers, body }: AssetAnswer, fail: SendFailure): void {
+  const answer = { status: c.statusCode, headers, body };
   sendAnswer(c.incoming, c.outgoing, answer, (error) => fail(c, error));
 }
 
@@ -73,7 +61,7 @@ export function send(c: Context, fail: SendFailure): void {
   if (answer?.kind === 'content' && hasBody) {
     sendContent(res, answer.content, answer.type, poweredBy);
   } else if (answer?.kind === 'asset') {
-    sendAsset(c, answer.asset, poweredBy, fail);
+    sendAsset(c, answer.asset, fail);
   } else {
     const onError = (error: unknown): void => fail(c, error);
     if (poweredBy) res.setHeader(POWERED_BY, poweredBy);

@@ -1,6 +1,6 @@
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import type { Answer, Body } from './answer';
+import type { Answer, Body, HeaderFields } from './answer';
 import { CHUNK_BYTES, copiesOf, slicesOf } from './content';
 import { headersToSet } from './merge-headers';
 import { whenItsTurn } from './pipelining';
@@ -13,6 +13,18 @@ const PLAIN_WRITE_BYTES = 4 * 1024 * 1024;
 
 const { write, end, writeHead } = ServerResponse.prototype;
 
+/** Node joins a string to the head and sends both in one plain write, which for a small body beats a gathered one. */
+const LARGEST_TEXT_WRITE = 8 * 1024;
+
+/** A file's answer is the same object at each request, so what is made of its parts is made once. */
+function keptFor<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  const made = new WeakMap<Key, Value>();
+  return (key) => made.get(key) ?? (made.set(key, make(key)).get(key) as Value);
+}
+
+const asText = keptFor((body: Buffer) => body.toString('latin1'));
+const asList = keptFor((headers: HeaderFields) => Object.entries(headers).flat());
+
 /** False if other code, such as compression or a logger, would see the bytes and might change them. */
 function goesStraightToSocket(request: IncomingMessage, response: ServerResponse): boolean {
   const { socket } = request;
@@ -22,7 +34,7 @@ function goesStraightToSocket(request: IncomingMessage, response: ServerResponse
 
 function sendHead(response: ServerResponse, answer: Answer): void {
   if (response.writeHead === writeHead && response.getHeaderNames().length === 0) {
-    response.writeHead(answer.status, answer.headers);
+    response.writeHead(answer.status, asList(answer.headers));
     return;
   }
   for (const [name, value] of headersToSet(answer, (name) => response.getHeader(name))) response.setHeader(name, value);
@@ -94,7 +106,8 @@ export function sendAnswer(
   const isOneWrite = typeof body !== 'function' && body.length <= writeBytes;
   if (isOneWrite && (isDirect || response.socket !== null)) {
     sendHead(response, answer);
-    response.end(isDirect ? body : Buffer.from(body));
+    if (isDirect && body.length <= LARGEST_TEXT_WRITE) response.end(asText(body), 'latin1');
+    else response.end(isDirect ? body : Buffer.from(body));
     if (response.writableLength > 0) dropIfStalled(response);
     return;
   }

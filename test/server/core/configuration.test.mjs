@@ -92,7 +92,7 @@ test('an app loads no library and no costly part of Node for what it does not us
   assert.deepEqual(await (await fetch(`${url}/loaded`)).json(), [[], []]);
 });
 
-test('X-Powered-By can be set or dropped, for routes, files and errors', async (t) => {
+test('X-Powered-By can be set or dropped, for routes and errors, and public files have none', async (t) => {
   for (const [poweredBy, expected] of [
     [undefined, 'baked-pack'],
     ['tea', 'tea'],
@@ -100,9 +100,10 @@ test('X-Powered-By can be set or dropped, for routes, files and errors', async (
   ]) {
     const build = (app) => app.get('/', () => 'a').get('/empty', () => {});
     const site = await startApp(t, build, { poweredBy, files: { '/a.txt': 'a' } });
-    for (const target of ['/', '/empty', '/a.txt', '/none']) {
+    for (const target of ['/', '/empty', '/none']) {
       assert.equal((await site.get(target)).headers['x-powered-by'], expected);
     }
+    assert.equal((await site.get('/a.txt')).headers['x-powered-by'], undefined);
   }
 });
 
