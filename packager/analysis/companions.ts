@@ -43,14 +43,29 @@ const stringsIn = (value: unknown): string[] =>
       ? Object.values(value).flatMap(stringsIn)
       : [];
 
-/** What a package says it needs: the "files" that it publishes, and the paths in its settings for a dependency. */
+function placesIn(root: string, names: string[]): string[] {
+  const places = names.map((name) => path.join(root, name.replaceAll(UNKNOWN, '')).replace(/[\\/]$/, ''));
+  return places.filter((place) => place !== root && !path.relative(root, place).startsWith('*'));
+}
+
+/** The "files" of a package.json. */
+export function publishedBy(findings: Findings, root: string): string[] {
+  return placesIn(
+    root,
+    stringsIn(findings.tree.packageIn(root)?.files).filter((name) => !name.startsWith('!')),
+  );
+}
+
+/** Those, and the paths in its settings for a dependency. */
 export function placesDeclaredBy(findings: Findings, root: string): string[] {
   const json = findings.tree.packageIn(root) ?? {};
   const words = new Set(Object.keys(json.dependencies ?? {}).flatMap((name) => name.replace('@', '').split('/')));
-  const declared = Object.entries(json).flatMap(([key, value]) => {
-    if (key === 'files') return stringsIn(value).filter((name) => !name.startsWith('!'));
-    return words.has(key) && key !== 'baked-pack' ? stringsIn(value).filter((name) => name.startsWith('./')) : [];
-  });
-  const places = declared.map((name) => path.join(root, name.replaceAll(UNKNOWN, '')).replace(/[\\/]$/, ''));
-  return places.filter((place) => place !== root && !path.relative(root, place).startsWith('*'));
+  const settings = Object.entries(json).filter(([key]) => words.has(key) && key !== 'baked-pack');
+  return [
+    ...publishedBy(findings, root),
+    ...placesIn(
+      root,
+      stringsIn(settings).filter((name) => name.startsWith('./')),
+    ),
+  ];
 }

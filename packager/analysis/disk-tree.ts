@@ -15,6 +15,7 @@ export interface Manifest extends PackageJson {
   readonly cpu?: string[] | string;
   readonly libc?: string[] | string;
   readonly workspaces?: unknown;
+  readonly files?: unknown;
   readonly dependencies?: Names;
   readonly optionalDependencies?: Names;
   readonly peerDependencies?: Names;

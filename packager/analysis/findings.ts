@@ -72,7 +72,7 @@ export class Findings {
   readonly read = new Map<string, Site>();
   /** The parts of baked-pack that the code imports. */
   readonly ownParts = new Set<string>();
-  /** The app's folder, or the workspace that it is part of. */
+  /** The app's folder, or the workspace that it is part of, or the project that it is installed in. */
   readonly project: string;
   readonly isExcluded: (relative: string) => boolean;
   waitingModules = new Map<string, Reach>();
@@ -83,17 +83,17 @@ export class Findings {
     const isWorkspace = (folder: string): boolean =>
       this.tree.kind(path.join(folder, 'pnpm-workspace.yaml')) === 'file' ||
       this.tree.packageIn(folder)?.workspaces !== undefined;
-    const above = ancestorsOf(given.app.folder).filter(
-      (folder) => !isInstalled(given.app.folder) || isInside(folder, given.app.folder),
-    );
-    this.project = above.find(isWorkspace) ?? given.app.folder;
+    const above = ancestorsOf(given.app.folder);
+    const around = isInstalled(given.app.folder)
+      ? above.find((folder) => !/[\\/]node_modules([\\/]|$)/.test(folder))
+      : above.find(isWorkspace);
+    this.project = around ?? given.app.folder;
     this.isExcluded = excluder(given.settings.exclude);
   }
 
-  /** The user's code, as against what was installed. The app is theirs even if it lies in a node_modules folder. */
+  /** The user's code, as against what was installed. An installed app is analysed like any other package. */
   isOwn(file: string): boolean {
-    const { folder } = this.given.app;
-    return !isInstalled(isInside(file, folder) ? file.slice(folder.length) : file);
+    return !isInstalled(file);
   }
 
   /** The root of the package that holds a file; the app's folder for files that are in none. */
@@ -117,7 +117,7 @@ export class Findings {
   }
 
   carry(folder: string, reason: string): void {
-    if (folder === this.given.app.folder || this.carried.has(folder)) return;
+    if ((folder === this.given.app.folder && this.isOwn(folder)) || this.carried.has(folder)) return;
     const name = this.tree.packageIn(folder)?.name ?? path.basename(folder);
     this.carried.set(folder, { name, folder, reason, files: [] });
     this.waitingPackages.push(this.carried.get(folder) as CarriedPackage);

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { isPath } from '../../runtime/modules/resolver';
 import type { DiskFile } from '../files/disk-file';
 import { IS_CODE } from './admit';
+import { publishedBy } from './companions';
 import { type Findings, REACH, type Site, type TracedModule } from './findings';
 import {
   blurred,
@@ -36,6 +37,7 @@ export class OwnCode {
   /** True if it loads a module of which nothing is known, and which may be any of the app's dependencies. */
   loadsAnything = false;
   readonly #seen = new Set<string>();
+  #hasDeclaredFiles = false;
 
   constructor(
     private readonly findings: Findings,
@@ -85,6 +87,13 @@ export class OwnCode {
     }
   }
 
+  /** What a package publishes is what its author says it needs, so that is taken once its imports may not tell all. */
+  #bakeDeclaredFiles(site: Site): void {
+    this.#hasDeclaredFiles = true;
+    for (const place of publishedBy(this.findings, this.findings.given.app.folder))
+      bakeReferenced(this.findings, place, 'read', site);
+  }
+
   /** As with git, the command "tool build" may be the file "tool-build" beside "tool". */
   #followSubcommands(entry: string): void {
     const { dir, name } = path.parse(entry);
@@ -104,6 +113,8 @@ export class OwnCode {
       if (this.#seen.has(file) || !this.findings.isOwn(file)) continue;
       this.#seen.add(file);
       this.#followLoads(module);
+      if (module.facts.opacity && !this.#hasDeclaredFiles)
+        this.#bakeDeclaredFiles({ file, line: module.facts.opacity.line });
       if (file === this.findings.given.app.entry) this.#followSubcommands(file);
       for (const { pattern, use, line } of module.facts.paths) {
         const files = this.#placesOf(pattern, module).flatMap((place) => this.#followPlace(place, use, { file, line }));

@@ -58,8 +58,10 @@ export function layOut(findings: Findings): Layout {
   const top =
     ancestorsOf(findings.project).find((folder) => ownCode.every((file) => isInside(file, folder))) ?? findings.project;
   const assetFolders = settings.assets.map(({ folder }) => folder);
+  // Code that never asks where it is can't look beside the project.
+  const reach = ownCode.some((file) => findings.modules.get(file)?.facts.opacity) ? 1 : 0;
   const isPlaced = (folder: string): boolean =>
-    levelsUp(top, folder) <= 1 ||
+    levelsUp(top, folder) <= reach ||
     settings.atCwd.some((shown) => isInside(shown, folder)) ||
     isLookedFor(findings, folder);
   const around = [

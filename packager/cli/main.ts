@@ -38,6 +38,7 @@ function overview(): string {
 
 async function run([name, ...words]: string[], terminal: ProcessTerminal): Promise<number> {
   if (name === 'help' && words[0]) return run([words[0], '--help'], terminal);
+  if (words[0] === '--version') return run(['--version'], terminal);
   if (name === undefined || /^(help|--help|-h|--version|-v)$/.test(name)) {
     terminal.print(name?.includes('v') ? ownVersion : overview());
     return 0;

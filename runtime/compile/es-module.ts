@@ -30,6 +30,9 @@ function assignedBy(node: AnyNode): Identifier[] {
 
 /** Adds a call that tells the importers wherever an exported variable gets a value. */
 function announceChanges(node: AnyNode, exported: Map<string, number>, edits: Edits): void {
+  if (node.type === 'ExportDefaultDeclaration' && exported.has(DEFAULT_NAME)) {
+    edits.wrap(node.end, node.end, `${IMPORT_NAME}.changed(${exported.get(DEFAULT_NAME)},0);`, '');
+  }
   for (const variable of assignedBy(node)) {
     const getter = exported.get(variable.name);
     if (getter === undefined || declarationOf(variable)?.scope.type !== 'Program') continue;

@@ -1,8 +1,10 @@
 // One small app on real packages for each way in which a packed app is known to fail.
+import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { assertAsUnderNode } from '../support/as-under-node.mjs';
+import { assertAsUnderNode, buildIn } from '../support/as-under-node.mjs';
+import { run } from '../support/executables.mjs';
 import { makeFolder } from '../support/folders.mjs';
 import { installPackages } from '../support/packages.mjs';
 
@@ -91,3 +93,9 @@ for (const [name, { uses, code, files, ...options }] of Object.entries(APPS)) {
     assertAsUnderNode(folder, { main: 'index.mjs', ...options });
   });
 }
+
+test('an installed command is an app too', () => {
+  const { executable } = buildIn(installPackages(VERSIONS), ['node_modules/.bin/mocha']);
+  const cwd = makeFolder({ 'test/a.mjs': 'it("passes", () => {});' });
+  assert.match(run(executable, ['--reporter', 'tap', '--parallel'], { cwd }).stdout, /^ok 1 +passes$/m);
+});

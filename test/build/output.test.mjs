@@ -41,6 +41,12 @@ test('the same inputs give the same bytes, from any folder, cache and time', () 
     assert.equal(plain.includes(place), false, place);
 });
 
+test('the name of a folder outside the project stays out, unless the code could look there', () => {
+  const assets = makeFolder({ 'a.txt': '' });
+  const executable = pack(makeFolder({ 'index.js': '' }), ['.', '--assets', assets]);
+  assert.equal(fs.readFileSync(executable).includes(path.basename(assets)), false);
+});
+
 test('a code cache is baked and accepted, and the source serves when V8 refuses it', () => {
   const folder = makeFolder({
     'index.js': `const { prototype } = require('vm').Script, { runInThisContext } = prototype;

@@ -51,6 +51,14 @@ test('cycles see hoisted functions, and values as they are set', () => {
   });
 });
 
+test('a cycle sees a default export as soon as its statement has run', () => {
+  assertAsUnderNode({
+    ...esm,
+    'index.js': `import { show } from './show.js'\nexport default { ready: true }\nshow()`,
+    'show.js': `import main from './index.js'; export const show = () => console.log(main);`,
+  });
+});
+
 test('each kind of default export has its value and its name', () => {
   const forms = [
     'class {}',
