@@ -1,14 +1,42 @@
 // Makes the entries under files/: the tree that the app sees.
-import path from 'node:path';
 import type { Findings } from '../analysis/findings';
 import type { Item } from '../archive/item';
 import { type Asset, checkDistinct } from '../files/collect';
+import type { DiskFile } from '../files/disk-file';
 import { byCodeUnit } from '../files/paths';
 import { isLoadedEarly } from './code-items';
 import type { Layout } from './layout';
 
+type FileItem = Item & { readonly content: DiskFile };
+
 /** package.json files and imported JSON are small and are read at start, where loading zlib would cost more. */
 const LARGEST_PLAIN_JSON = 256 * 1024;
+
+function readAtStartTest(findings: Findings): (source: DiskFile) => boolean {
+  const early = [...findings.modules.values()].filter(isLoadedEarly);
+  const loaded = new Set(early.flatMap(({ required, imported }) => [...required.values(), ...imported.values()]));
+  return ({ file, size }) => {
+    const module = findings.modules.get(file);
+    if (module) return isLoadedEarly(module) && !module.code;
+    return size <= LARGEST_PLAIN_JSON && (loaded.has(file) || /[\\/]package\.json$/.test(file));
+  };
+}
+
+/** The paths of the items, and of all folders above them. */
+function withFolders(items: readonly Item[]): Set<string> {
+  const paths = new Set(items.map(({ path }) => path));
+  for (const path of paths) paths.add(path.slice(0, Math.max(0, path.lastIndexOf('/'))));
+  return paths;
+}
+
+/** A library finds its neighbours through the links that pnpm makes, so those go to the disk with their targets. */
+function linkItems({ links }: Layout, files: readonly Item[]): Item[] {
+  if (links.size === 0) return [];
+  const [baked, onDisk] = [withFolders(files), withFolders(files.filter(({ needsDisk }) => needsDisk))];
+  return [...links]
+    .filter(([path, target]) => baked.has(target) && !baked.has(path))
+    .map(([path, target]) => ({ path, target, needsDisk: onDisk.has(target) }));
+}
 
 export function fileItems(
   findings: Findings,
@@ -17,50 +45,28 @@ export function fileItems(
   emptyFolders: readonly string[],
 ): Item[] {
   const publicFiles = new Map(assets.map(({ source }) => [source.file, source]));
-  const loaded = new Set(
-    [...findings.modules.values()]
-      .filter(isLoadedEarly)
-      .flatMap(({ required, imported }) => [...required.values(), ...imported.values()]),
-  );
-  const files = [...new Map([...findings.files, ...publicFiles]).values()].flatMap((source) => {
-    const at = layout.place(source.file);
-    if (at === undefined) return [];
-    const module = findings.modules.get(source.file);
-    const isEarlyJson =
-      !module && source.size <= LARGEST_PLAIN_JSON && (loaded.has(source.file) || at.endsWith('/package.json'));
-    const isPublic = publicFiles.has(source.file);
-    const plain = isEarlyJson || (isLoadedEarly(module) && !module?.code);
-    const needsDisk = findings.needsDisk.has(source.file) && !(isPublic && findings.isOwn(source.file));
-    return {
-      path: at,
-      content: source,
-      executable: source.executable && !isPublic,
-      isPublic: isPublic && !needsDisk,
-      plain,
-      needsDisk,
-    };
+  const isReadAtStart = readAtStartTest(findings);
+  const files = [...new Map([...findings.files, ...publicFiles]).values()].flatMap((content): FileItem[] => {
+    const path = layout.place(content.file);
+    if (path === undefined) return [];
+    const isAsset = publicFiles.has(content.file);
+    // An asset goes to the disk only as part of a package that does.
+    const needsDisk = findings.needsDisk.has(content.file) && !(isAsset && findings.isOwn(content.file));
+    const isPublic = isAsset && !needsDisk;
+    return [
+      {
+        path,
+        content,
+        isPublic,
+        needsDisk,
+        executable: content.executable && !isPublic,
+        plain: isReadAtStart(content),
+      },
+    ];
   });
-  checkDistinct(files.map((item) => [item.path, item.content.file]));
+  checkDistinct(files.map(({ path, content }) => [path, content.file]));
 
-  const taken = new Map(files.map((item) => [item.path, item.needsDisk]));
-  for (const item of layout.links.size > 0 ? files : []) {
-    for (
-      let at = path.posix.dirname(item.path);
-      at !== '.' && taken.get(at) !== (item.needsDisk || taken.get(at) || false);
-      at = path.posix.dirname(at)
-    ) {
-      taken.set(at, item.needsDisk);
-    }
-  }
-  // A library finds its neighbours through the links that pnpm makes, so those go to the disk with their targets.
-  const links = [...layout.links]
-    .filter(([at, target]) => taken.has(target) && !taken.has(at))
-    .map(([at, target]) => ({ path: at, target, needsDisk: taken.get(target) }));
-  const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders].flatMap(
-    (folder) => layout.place(folder) ?? [],
-  );
-  return [
-    ...folders.map((at) => ({ path: at })),
-    ...[...files, ...links].sort((one, other) => byCodeUnit(one.path, other.path)),
-  ];
+  const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders];
+  const sorted = [...files, ...linkItems(layout, files)].sort((one, other) => byCodeUnit(one.path, other.path));
+  return [...folders.flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path })), ...sorted];
 }

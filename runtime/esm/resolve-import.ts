@@ -25,7 +25,8 @@ const baked = (file: string, suffix = ''): Resolved => ({
 
 function resolveUrl({ places, code }: Context, url: URL, from: string): Resolved {
   const file = url.protocol === 'file:' ? fileURLToPath(url) : undefined;
-  if (file === undefined || places.archivePath(file) === undefined) return { kind: 'native', url: url.href, from };
+  if (file === undefined || (places.archivePath(file) === undefined && !places.find(file)))
+    return { kind: 'native', url: url.href, from };
   const entry = places.find(file);
   const found = entry?.kind === 'file' ? places.fileOf(entry.path) : code.resolveAsSource(file, from);
   if (found !== undefined) return baked(found, url.search + url.hash);

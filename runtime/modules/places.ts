@@ -40,23 +40,33 @@ export class Places {
     }
   }
 
-  /** The path in the archive for a normalised, absolute path; undefined if it belongs to the real disk. */
-  archivePath(file: string): string | undefined {
+  #inMounts(file: string, isOverlay: boolean): string | undefined {
     const plain = path.sep === '/' ? file : file.replace(WINDOWS_LONG_PATH, '');
     for (const { realPath, archivePath, kind } of this.mounts) {
-      if (!plain.startsWith(realPath)) continue;
-      if (plain.length > realPath.length && plain[realPath.length] !== path.sep) continue;
-      const rest = plain.slice(realPath.length, plain.endsWith(path.sep) ? -1 : undefined);
-      const inside = archivePath + (path.sep === '/' ? rest : rest.replaceAll(path.sep, '/'));
-      if (kind !== 'overlay' || !existsOnDisk(plain)) return inside;
+      if ((kind === 'overlay') !== isOverlay || !plain.startsWith(realPath)) continue;
+      const start = realPath.endsWith(path.sep) ? realPath.length - 1 : realPath.length;
+      if (plain.length > start && plain[start] !== path.sep) continue;
+      const rest = plain.slice(start, plain.endsWith(path.sep) ? -1 : undefined);
+      return archivePath + (path.sep === '/' ? rest : rest.replaceAll(path.sep, '/'));
     }
     return undefined;
+  }
+
+  /** The path in the archive for a normalised, absolute path; undefined if it belongs to the real disk. */
+  archivePath(file: string): string | undefined {
+    return this.#inMounts(file, false);
+  }
+
+  /** The same for a path in the working directory, where baked files show through unless a real one is in the way. */
+  overlaidPath(file: string): string | undefined {
+    const inside = this.startFolder === undefined ? undefined : this.#inMounts(file, true);
+    return inside === undefined || existsOnDisk(file) ? undefined : inside;
   }
 
   find(file: string): ArchiveEntry | undefined {
     // Loading a module asks for the same file several times in a row.
     if (file === this.#lastFound?.file) return this.#lastFound.entry;
-    const inside = this.archivePath(file);
+    const inside = this.archivePath(file) ?? this.overlaidPath(file);
     const entry = inside === undefined ? undefined : findFollowingLinks(this.archive, inside);
     if (entry && file.startsWith(ROOT)) this.#lastFound = { file, entry };
     return entry;

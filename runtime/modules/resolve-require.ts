@@ -40,6 +40,13 @@ export function hookResolution({ places, code, manifest }: Context): void {
     return undefined;
   }
 
+  function resolveOverlaid(request: string, from: string): string | undefined {
+    const inside = places.overlaidPath(path.resolve(from, '..', request));
+    const isOnDisk =
+      inside !== undefined && resolveFromEach(request, undefined, { paths: [path.dirname(from)] }) !== undefined;
+    return inside === undefined || isOnDisk ? undefined : code.resolve(places.bakedPath(inside), from, 'require');
+  }
+
   function resolvePackage(request: string, parent: Parent, from: string, options?: ResolveOptions): string | undefined {
     if (manifest.external.includes(packageNameOf(request))) {
       return resolveOnDisk.call(NodeModule, request, undefined, false, { paths: [path.dirname(process.execPath)] });
@@ -88,7 +95,8 @@ export function hookResolution({ places, code, manifest }: Context): void {
       if (found !== undefined) return found;
       const referrer = from ?? path.resolve('_');
       const baked = isPath(request) ? isBaked(path.resolve(referrer, '..', request)) : asker !== undefined;
-      if (!baked) return resolveOnDisk.call(this, request, parent, isMain, options);
+      const overlaid = !baked && isPath(request) ? resolveOverlaid(request, referrer) : undefined;
+      if (!baked) return overlaid ?? resolveOnDisk.call(this, request, parent, isMain, options);
       found = isPath(request)
         ? code.resolve(request, referrer, 'require')
         : resolvePackage(request, parent, referrer, options);

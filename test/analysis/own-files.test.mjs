@@ -214,3 +214,21 @@ test("globs and names that come with the app's root are baked, and the rest of i
   });
   assert.deepEqual(privateFiles(executable), ['index.js', 'schema/a.graphql', 'steps/1.sql', 'use.js', 'views/a.html']);
 });
+
+test('modules that appear in the working directory load, and real ones there still win', () => {
+  const { executable } = buildFiles(
+    {
+      'index.js': `const at = (name) => require('path').resolve('routes-7f3a', name);
+        import(at('b.mjs')).then((b) => console.log(require(at('a')), b.default));`,
+      'routes-7f3a/a.js': 'module.exports = "baked";',
+      'routes-7f3a/b.mjs': 'export default "baked";',
+    },
+    ['.', '--at-cwd', '.'],
+  );
+  assert.equal(run(executable, [], { cwd: '/' }).stdout, 'baked baked\n');
+  const cwd = makeFolder({
+    'routes-7f3a/a.js': 'module.exports = require("./c");',
+    'routes-7f3a/c.js': 'module.exports = "real";',
+  });
+  assert.equal(run(executable, [], { cwd }).stdout, 'real baked\n');
+});
