@@ -39,8 +39,8 @@ export function readRecord<Content>(file: string): Content | undefined {
 
 /** A record only saves work, so a failure to write one is no error. A reader takes a half-written one for missing. */
 export function writeRecord(file: string, content: unknown): void {
-  const json = JSON.stringify({ version: RECORD_VERSION, content });
   try {
+    const json = JSON.stringify({ version: RECORD_VERSION, content });
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, `${sha256(json)}\n${json}`);
   } catch {}

@@ -7,7 +7,8 @@ import { withCommas } from '../sizes';
 import { type DiskFile, diskFile } from './disk-file';
 import { byCodeUnit, isInside, statOf } from './paths';
 
-export const MAX_FILES = 1_000_000;
+/** The format holds more. But a build takes about 4 kB of memory per file, and a million come near V8's heap limit. */
+export const MAX_FILES = 500_000;
 
 export interface Found {
   /** From the folder, with slashes. */
