@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isHidden } from '../../runtime/files/file-filter';
 import type { DiskFile } from '../files/disk-file';
 import { isInside, withSlashes } from '../files/paths';
-import { secretIn } from '../files/secrets';
+import { mayBeConfidential, secretIn } from '../files/secrets';
 import { type Walked, walk } from '../files/walk';
 import { shownArgument, shownPath } from '../shown-path';
 import type { Findings, Site } from './findings';
@@ -36,7 +36,10 @@ export function admits(findings: Findings, source: DiskFile, site: Site, isImpor
   const isHiddenData = isImported
     ? isOwn && !IS_CODE.test(file) && isDotfile(findings, file)
     : isDotfile(findings, file);
-  const refusal = secretIn(source, cache) ?? (isHiddenData ? 'a dotfile' : undefined);
+  const isRisky = site.isGuess && !findings.files.has(file) && mayBeConfidential(source, cache);
+  const refusal =
+    secretIn(source, cache) ??
+    (isHiddenData ? 'a dotfile' : isRisky ? 'perhaps read here, but may be confidential' : undefined);
   if (refusal) warnOfUnbaked(findings, site, file, refusal);
   return !refusal;
 }

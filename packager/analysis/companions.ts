@@ -9,10 +9,26 @@ import { UNKNOWN } from './marks';
 const LARGEST_READ = 1024 * 1024;
 const MENTION = /(["'])([^"'\n]{1,200})\1|\b(?:include|extends|import|\$ref:)[ \t]+([^\s"';#]+)/g;
 
+/** A path below a folder that a script works out, as in "$(dirname "$0")/lib.sh", or a module that it imports. */
+const IN_SCRIPT = /(?:\$\w+|[}).`])"?\/([\w./-]{1,200})|^[ \t]*(?:from|import)[ \t]+([\w.]{1,200})/gm;
+const SCRIPT_ENDING = /^\.(sh|bash|zsh|py|rb|pl)$/;
+
+/** The files beside a script that it names, of any kind. */
+function filesNamedInScript(findings: Findings, source: DiskFile): string[] {
+  const { dir, ext } = path.parse(source.file);
+  const names = findings.given.cache.aboutFile('script', source, () => {
+    const text = String(readWhole(source));
+    const matches = ext !== '' || text.startsWith('#!') ? [...text.matchAll(IN_SCRIPT)] : [];
+    return [...new Set(matches.map(([, file, module = '']) => file ?? module.replaceAll('.', '/') + ext))];
+  });
+  return names.map((name) => path.join(dir, name)).filter((file) => findings.tree.kind(file) === 'file');
+}
+
 /** The files of its own kind that a text file names, with or without their ending, as Sass and Pug allow. */
 export function filesNamedIn(findings: Findings, source: DiskFile): string[] {
   const { dir, ext } = path.parse(source.file);
-  if (ext === '' || source.size > LARGEST_READ) return [];
+  if (source.size > LARGEST_READ) return [];
+  if (ext === '' || SCRIPT_ENDING.test(ext)) return filesNamedInScript(findings, source);
   const mentions = findings.given.cache.aboutFile('mentions', source, () => {
     const bytes = readWhole(source);
     const names = bytes.includes(0)

@@ -1,6 +1,7 @@
 // All that the build needs to know of one module's text. It depends on nothing else, so it is cached by content.
 import type { AnyNode } from 'acorn';
 import type { SyntaxTree } from '../../runtime/compile/syntax-tree';
+import { type Clue, clueSites } from './clues';
 import { type LoadSite, loadAt, opacityAt } from './loads';
 import { LOADS_BY_NAME, UNKNOWN, USES_LOCATION } from './marks';
 import { literalOf } from './origins';
@@ -25,8 +26,9 @@ export interface Facts {
   readonly opacity?: { readonly reason: string; readonly line: number };
   /** True if it may change how `require` finds modules. */
   readonly hooksResolution: boolean;
-  /** These two are gathered only for the user's own code. */
+  /** These three are gathered only for the user's own code. */
   readonly paths: PathUse[];
+  readonly clues: (Clue & { readonly line: number })[];
   readonly names: [text: string, line: number][];
 }
 
@@ -76,19 +78,25 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
   });
   const hooksResolution = HOOKS_RESOLUTION.test(tree.source);
-  if (!isOwn || !evaluator) return { loads, opacity, hooksResolution, paths: [], names: [] };
+  if (!isOwn || !evaluator) return { loads, opacity, hooksResolution, paths: [], clues: [], names: [] };
 
   const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
     pattern,
     use,
     line: lineOf(node),
   }));
+  const clues = new Map(
+    clueSites(tree, evaluator, sites)
+      .reverse()
+      .map((clue) => [`${clue.form} ${clue.use} ${clue.name}`, clue]),
+  );
   const names = new Map(nameSites(tree, sites, evaluator).reverse());
   return {
     loads,
     opacity,
     hooksResolution,
     paths,
+    clues: [...clues.values()].reverse().map(({ node, ...clue }) => ({ ...clue, line: lineOf(node) })),
     names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]),
   };
 }

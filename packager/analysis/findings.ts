@@ -24,6 +24,8 @@ export type Reach = (typeof REACH)[keyof typeof REACH];
 export interface Site {
   readonly file: string;
   readonly line: number;
+  /** True if the code only gives a name, which may be meant for another folder. */
+  readonly isGuess?: boolean;
 }
 
 export interface TracedModule extends ReadModule {

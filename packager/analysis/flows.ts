@@ -63,7 +63,7 @@ export function flowsOf({ nodes }: SyntaxTree): Flows {
         addTo(
           flows.assigned,
           declarationOf(variable)?.id,
-          node.operator === '=' && node.left === variable ? node.right : undefined,
+          node.left !== variable ? undefined : node.operator === '+=' ? node : node.right,
         );
       }
     } else if (node.type === 'PropertyDefinition' && node.value) {

@@ -73,6 +73,7 @@ export async function analyse(given: Surroundings, included: readonly DiskFile[]
   do {
     await followAll();
     tracer.settleMissing();
+    ownCode.guesses.settle();
     carryPlugIns(findings, tracer, ownCode.loadsAnything);
   } while (isWaiting());
 

@@ -10,6 +10,9 @@ export const EXPORTED_BY = '\x04';
 /** The path from the module's folder to the app's main file. */
 export const MAIN_FILE = '\x05';
 
+/** Some place on the real disk, such as the user's home. */
+export const ELSEWHERE = `/${UNKNOWN}`;
+
 const MARKS = new RegExp(`[${UNKNOWN}-${MAIN_FILE}]`);
 
 export const hasMarks = (pattern: string): boolean => MARKS.test(pattern);

@@ -3,20 +3,24 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isPath } from '../../runtime/modules/resolver';
 import type { DiskFile } from '../files/disk-file';
+import { isInside } from '../files/paths';
 import { IS_CODE } from './admit';
 import { publishedBy } from './companions';
 import { type Findings, REACH, type Site, type TracedModule } from './findings';
+import { Guesses } from './guesses';
 import {
   blurred,
   EXPORTED_BY,
   hasMarks,
+  LOADS_BY_NAME,
   MAIN_FILE,
   MODULE_FOLDER,
   MODULE_NAME,
   UNKNOWN,
   WORKING_FOLDER,
 } from './marks';
-import { bakeOffered, bakeReferenced, type Purpose, warnOfUnfollowed } from './own-paths';
+import { bakeOffered, bakeReferenced, warnOfUnfollowed } from './own-paths';
+import type { Purpose } from './path-uses';
 import type { ModuleTracer } from './trace-module';
 
 /** A module that gives a baked file's path to a function other than those of `fs`. */
@@ -24,6 +28,8 @@ export interface HandOver {
   readonly module: TracedModule;
   readonly files: DiskFile[];
 }
+
+const MAY_GO_TO_LOADER: Purpose[] = ['hand-on', 'keep', 'offer'];
 
 function besideModule(pattern: string, file: string, mainFile: string): string {
   const rest = blurred(pattern.slice(MODULE_FOLDER.length))
@@ -36,13 +42,16 @@ export class OwnCode {
   readonly handOvers: HandOver[] = [];
   /** True if it loads a module of which nothing is known, and which may be any of the app's dependencies. */
   loadsAnything = false;
+  readonly guesses: Guesses;
   readonly #seen = new Set<string>();
   #hasDeclaredFiles = false;
 
   constructor(
     private readonly findings: Findings,
     private readonly tracer: ModuleTracer,
-  ) {}
+  ) {
+    this.guesses = new Guesses(findings, tracer);
+  }
 
   /** The absolute paths that a pattern can stand for. For an imported value, these are the folders that its module keeps. */
   #placesOf(pattern: string, module: TracedModule): string[] {
@@ -52,27 +61,50 @@ export class OwnCode {
     if (!pattern.startsWith(EXPORTED_BY)) return [];
     const [, specifier = '', ...rest] = pattern.split(EXPORTED_BY);
     const exporter = this.findings.modules.get(module.imported.get(specifier) ?? module.required.get(specifier) ?? '');
+    // A package may have worked out where the app is.
+    if (exporter?.facts.opacity && !this.findings.isOwn(exporter.source.file))
+      this.guesses.doubt(this.findings.packageOf(file), 'passed');
     return (exporter?.facts.paths ?? [])
       .filter((kept) => kept.use === 'keep' && kept.pattern.startsWith(MODULE_FOLDER))
       .map((kept) => besideModule(kept.pattern + rest.join(EXPORTED_BY), exporter?.source.file as string, entry));
   }
 
-  #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
-    if (purpose === 'offer') {
-      bakeOffered(this.findings, place, site);
-      return [];
+  /** Notes the folders to which other code may join names. */
+  #noteDoubts(place: string, purpose: Purpose, site: Site): void {
+    const [known = '', rest] = place.split(UNKNOWN);
+    const root = this.findings.packageOf(site.file);
+    if (rest !== undefined) {
+      if (known.endsWith(path.sep)) this.guesses.doubt(path.resolve(known), purpose === 'load' ? 'loads' : 'open');
+    } else if (purpose === 'enter') this.guesses.doubt(place, 'entered');
+    else if (purpose === 'hand-on' || purpose === 'keep') {
+      const folder = place === site.file ? path.dirname(place) : place;
+      if (!isInside(site.file, folder)) return;
+      for (const passed of [place, folder, root]) this.guesses.doubt(passed, 'passed');
+      if (purpose === 'hand-on' && place === root) this.guesses.doubt(root, 'open');
     }
-    if (purpose !== 'load' || place.includes(UNKNOWN)) return bakeReferenced(this.findings, place, purpose, site);
-    const found = this.tracer.resolve(place, 'require', site.file);
-    return typeof found === 'string' ? bakeReferenced(this.findings, found, purpose, site) : [];
+  }
+
+  #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
+    this.#noteDoubts(place, purpose, site);
+    // As in fork(path.join(__dirname, 'child')), a path that doesn't exist may name a module.
+    const mayBeModule = purpose === 'load' || (MAY_GO_TO_LOADER.includes(purpose) && !this.findings.tree.kind(place));
+    const found =
+      mayBeModule && !place.includes(UNKNOWN) ? this.tracer.resolve(place, 'require', site.file) : undefined;
+    const meant = typeof found === 'string' ? found : place;
+    if (purpose !== 'offer') return bakeReferenced(this.findings, meant, purpose, site);
+    bakeOffered(this.findings, meant, site);
+    return [];
   }
 
   #followLoads(module: TracedModule): void {
     const { file } = module.source;
-    for (const { pattern, line } of module.facts.loads.filter((load) => hasMarks(load.pattern))) {
+    for (const load of module.facts.loads.filter(({ pattern }) => hasMarks(pattern))) {
+      const { line } = load;
+      const pattern = load.kind === 'import' ? load.pattern.replace(/\?.*/s, '') : load.pattern;
       const anchored =
         isPath(pattern) && !path.isAbsolute(pattern) ? `${MODULE_FOLDER}/${pattern}` : pattern.replace(/^file:\/*/, '');
-      const places = this.#placesOf(anchored, module);
+      const mapped = pattern.startsWith('#') && this.tracer.mapImport({ ...load, pattern: blurred(pattern) }, file);
+      const places = mapped ? [mapped] : this.#placesOf(anchored, module);
       for (const place of places) this.#followPlace(place, 'load', { file, line });
       const isOnRealDisk = anchored.startsWith(WORKING_FOLDER) || path.isAbsolute(anchored);
       if (places.length > 0 || isOnRealDisk || /^(@[\w.-]+\/)?\w[\w.-]*\//.test(pattern)) continue;
@@ -113,6 +145,10 @@ export class OwnCode {
       if (this.#seen.has(file) || !this.findings.isOwn(file)) continue;
       this.#seen.add(file);
       this.#followLoads(module);
+      this.guesses.add(module);
+      if (module.facts.opacity?.reason === LOADS_BY_NAME) {
+        for (const loader of [file, this.findings.given.app.entry]) this.guesses.doubt(path.dirname(loader), 'loads');
+      }
       if (module.facts.opacity && !this.#hasDeclaredFiles)
         this.#bakeDeclaredFiles({ file, line: module.facts.opacity.line });
       if (file === this.findings.given.app.entry) this.#followSubcommands(file);

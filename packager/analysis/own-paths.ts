@@ -2,22 +2,20 @@
 import path from 'node:path';
 import type { DiskFile } from '../files/disk-file';
 import { isInside, withSlashes } from '../files/paths';
+import { SETTINGS_ENDING } from '../files/secrets';
 import { shownArgument, shownPath } from '../shown-path';
 import { admits, IS_CODE, isDotfile, isInProject, listQuietly, warnOfUnbaked } from './admit';
 import { filesNamedIn, placesDeclaredBy } from './companions';
 import { isInstalled } from './disk-tree';
 import { type Findings, REACH, type Site } from './findings';
 import { UNKNOWN } from './marks';
-import type { Use } from './path-uses';
+import type { Purpose } from './path-uses';
 
 /** Larger files that merely lie in a folder are bundles for the browser. If one is loaded, it is compiled then. */
 const LARGEST_TRACED = 512 * 1024;
 const GLOB_SYNTAX = /\*\*[\\/]?|\*|\{+[^}]*\}+/g;
-/** What secrets are usually kept in. */
-const SETTINGS_ENDING = /\.(json\w?|ya?ml|toml|ini|conf|txt|env)$/;
-const DECLARATIONS = /\.d\.[cm]?ts$/;
 
-export type Purpose = Use | 'load';
+const DECLARATIONS = /\.d\.[cm]?ts$/;
 
 /** Bakes a file that lies in a baked folder. If it is code, it may be a plug-in, so what it imports comes too. */
 export function bakeFromFolder(findings: Findings, source: DiskFile): void {
@@ -26,7 +24,7 @@ export function bakeFromFolder(findings: Findings, source: DiskFile): void {
   if (mayRun && findings.isOwn(source.file)) findings.follow(findings.tree.realPath(source.file), REACH.perhaps);
 }
 
-function isNamedByUser({ given: { settings } }: Findings, file: string): boolean {
+export function isNamedByUser({ given: { settings } }: Findings, file: string): boolean {
   const folders = [...settings.include, ...settings.atCwd, ...settings.assets.map(({ folder }) => folder)];
   return folders.some((folder) => isInside(file, folder));
 }
@@ -147,7 +145,7 @@ export function bakeReferenced(findings: Findings, pattern: string, purpose: Pur
     warnOfUnfollowed(findings, site, 'path in node_modules');
     return [];
   }
-  if (kind === 'folder' && purpose === 'probe' && rest === '') {
+  if (kind === 'folder' && (purpose === 'probe' || purpose === 'enter') && rest === '') {
     if (isInProject(findings, place, site) && !isDotfile(findings, place)) findings.folders.add(place);
     return [];
   }

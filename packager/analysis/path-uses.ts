@@ -8,10 +8,12 @@ import { literalOf, originOf } from './origins';
 import { type Evaluator, resultOf } from './patterns';
 
 /**
- * "probe": only asked whether it exists. "hand-on": given to a function that isn't `fs`. "keep": stored where its later uses can't be seen. "run": started
- * as a worker or a child. "offer": a relative name that a library may look for beside the module that called it.
+ * "probe": only asked whether it exists. "hand-on": given to a function that isn't `fs`. "keep": stored where its later
+ * uses can't be seen. "run": started as a worker or a child. "offer": a relative name that a library may look for
+ * beside the module that called it. "enter": made the working directory.
  */
-export type Use = 'read' | 'probe' | 'list' | 'write' | 'hand-on' | 'keep' | 'run' | 'offer';
+export type Use = 'read' | 'probe' | 'list' | 'write' | 'hand-on' | 'keep' | 'run' | 'offer' | 'enter';
+export type Purpose = Use | 'load';
 
 export interface PathSite {
   readonly node: AnyNode;
@@ -19,20 +21,35 @@ export interface PathSite {
   readonly use: Use;
 }
 
-const CAN_BE_PATH = /^((Call|New|Binary|Member)Expression|TemplateLiteral|Identifier)$/;
+const CAN_BE_PATH = /^((Call|New|Binary|Member)Expression|TemplateLiteral)$/;
 const PASSES_VALUE = /^(Property|(Object|Array|Conditional|Logical|Await|Chain)Expression|SpreadElement)$/;
-const FS_MODULE = /^(graceful-)?fs(\/promises|-extra)?$/;
+export const FS_MODULE = /^(graceful-)?fs(\/promises|-extra)?$/;
 const WRITES = /^(write|append|output|ensure|mkd|createWrite|rm|remove|unlink|rename|truncate|empty)/;
 const WRITES_SECOND = /^(copy|cp|symlink|link)/;
-const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|chdir|createRequire|Error)$/;
+const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|createRequire|Error)$/;
 const LOADS_FOLDER = /dir|folder|load|require|include/i;
-const RELATIVE_NAME = /^(\.\.?\/)*[\p{L}\p{N}_][\p{L}\p{N}_./ -]*$/u;
+export const RELATIVE_NAME = /^(\.\.?\/)*[\p{L}\p{N}_][\p{L}\p{N}_./ -]*$/u;
+const RUNS_COMMAND = /^(exec|spawn)/;
 const LONGEST_NAME = 200;
+
+export function canBePath(node: AnyNode): boolean {
+  if (node.type === 'MetaProperty') return parentOf(node)?.type !== 'MemberExpression';
+  return node.type === 'Identifier' ? isReference(node) : CAN_BE_PATH.test(node.type);
+}
+
+/** What gets a value, past the objects, arrays and conditions that only pass it on. */
+export function holderOf(node: AnyNode): { inner: AnyNode; outer: AnyNode } {
+  let inner = node;
+  let outer = parentOf(node) as AnyNode;
+  while (PASSES_VALUE.test(outer.type)) [inner, outer] = [outer, parentOf(outer) as AnyNode];
+  return { inner, outer };
+}
 
 function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, argument: AnyNode): Use | undefined {
   const { module = '', name = '' } = originOf(call.callee);
   const position = call.arguments.indexOf(argument);
   if (position < 0) return 'keep';
+  if (name === 'chdir') return 'enter';
   if (!FS_MODULE.test(module)) return ONLY_LOOKS.test(name) ? undefined : 'hand-on';
   if (WRITES.test(name) || (WRITES_SECOND.test(name) && position === 1)) return position <= 1 ? 'write' : undefined;
   if (/^(exists|access|l?stat|pathExists)/.test(name)) return 'probe';
@@ -40,14 +57,12 @@ function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, ar
 }
 
 /** Undefined if the place needs no attention: the value is only shown, or is followed to where it is used. */
-function useOf(node: AnyNode): Use | undefined {
-  let inner = node;
-  let outer = parentOf(node) as AnyNode;
-  const isDirect = (): boolean => inner === node || /^(Conditional|Logical)/.test(inner.type);
-  while (PASSES_VALUE.test(outer.type)) [inner, outer] = [outer, parentOf(outer) as AnyNode];
+export function useOf(node: AnyNode): Use | undefined {
+  const { inner, outer } = holderOf(node);
+  const isDirect = inner === node || /^(Conditional|Logical)/.test(inner.type);
   if (outer.type === 'CallExpression' || outer.type === 'NewExpression') return useInCall(outer, inner);
   const statement = parentOf(outer);
-  if (outer.type === 'VariableDeclarator' && outer.id.type === 'Identifier' && isDirect()) {
+  if (outer.type === 'VariableDeclarator' && outer.id.type === 'Identifier' && isDirect) {
     return statement && parentOf(statement)?.type === 'ExportNamedDeclaration' ? 'keep' : undefined;
   }
   return outer.type === 'BinaryExpression' || outer.type === 'UnaryExpression' ? undefined : 'keep';
@@ -65,21 +80,52 @@ function isResultOfHelper(node: AnyNode): boolean {
 }
 
 /** A plain relative name as the first argument of a call. */
-function relativeSite(node: AnyNode): PathSite | undefined {
+function relativeSites(node: AnyNode): PathSite[] {
   const text = literalOf(node);
   const call = parentOf(node);
-  if (!text || !RELATIVE_NAME.test(text) || !call || !('callee' in call) || call.arguments[0] !== node)
-    return undefined;
+  if (!text || !RELATIVE_NAME.test(text) || !call || !('callee' in call) || call.arguments[0] !== node) return [];
   const { module = '', name = '' } = originOf(call.callee);
-  if (/^(Worker|fork)$/.test(name)) return { node, pattern: `${WORKING_FOLDER}/${text}`, use: 'run' };
-  const mayLoad = !isBuiltin(module) && !FS_MODULE.test(module) && (text.startsWith('./') || LOADS_FOLDER.test(name));
-  return mayLoad ? { node, pattern: `${MODULE_FOLDER}/${text}`, use: 'offer' } : undefined;
+  const isLibrary = !isBuiltin(module) && !FS_MODULE.test(module);
+  const mayLoad = isLibrary && (/^\.\.?\//.test(text) || LOADS_FOLDER.test(name || module));
+  const runs = /^(Worker|fork)$/.test(name);
+  return [
+    ...(runs ? [{ node, pattern: `${WORKING_FOLDER}/${text}`, use: 'run' as const }] : []),
+    ...(mayLoad ? [{ node, pattern: `${MODULE_FOLDER}/${text}`, use: 'offer' as const }] : []),
+  ];
+}
+
+/** A library that is given `module`, or nothing at all, may load what lies beside its caller. */
+function offersOwnFolder(node: AnyNode): boolean {
+  if (node.type !== 'CallExpression') return false;
+  const [first] = node.arguments;
+  if (first && (first.type !== 'Identifier' || first.name !== 'module')) return false;
+  const { module, name = '' } = originOf(node.callee);
+  return module !== undefined && !isBuiltin(module) && (first !== undefined || /require/i.test(name + module));
+}
+
+/** The paths beside the code in a longer text, such as a command or an option. */
+function pathsWithin(text: string): string[] {
+  const [start = '', ...rests] = text.split(MODULE_FOLDER);
+  return rests.map((rest, at) => {
+    const quote = /["']$/.exec(rests[at - 1] ?? start)?.[0];
+    return MODULE_FOLDER + rest.split(quote ?? /[\s"';|&<>:,)]/)[0];
+  });
+}
+
+function anchoredPatterns(node: AnyNode, evaluator: Evaluator): string[] {
+  return evaluator.evaluate(node).flatMap((pattern) => {
+    // An imported value is taken for a folder only where something is joined to it.
+    const whole = isAnchored(pattern) && !pattern.endsWith(EXPORTED_BY) ? [pattern] : [];
+    if (!pattern.startsWith(MODULE_FOLDER)) return [...whole, ...pathsWithin(pattern)];
+    const { outer } = holderOf(node);
+    const isCommand = 'callee' in outer && RUNS_COMMAND.test(originOf(outer.callee).name ?? '');
+    return isCommand ? [...new Set([pattern, ...pathsWithin(pattern)])] : whole;
+  });
 }
 
 /** As in `{ relativeTo: __dirname, path: 'templates' }` or `glob('*.sql', { cwd: __dirname })`. */
 function namesInSameCall(node: AnyNode): string[] {
-  let call = parentOf(node) as AnyNode;
-  while (PASSES_VALUE.test(call.type)) call = parentOf(call) as AnyNode;
+  const call = holderOf(node).outer;
   const namesIn = (inner: AnyNode): string[] => {
     const text = literalOf(inner);
     if (text !== undefined) return RELATIVE_NAME.test(text.replace(/[*{},]/g, 'x')) ? [text] : [];
@@ -94,14 +140,9 @@ export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonl
   let coveredTo = 0;
   for (const node of tree.nodes) {
     if (node.start < coveredTo) continue;
-    const relative = loaded.has(node) ? undefined : relativeSite(node);
-    if (relative) sites.push(relative);
-    if (!CAN_BE_PATH.test(node.type)) continue;
-    if (node.type === 'Identifier' && !isReference(node)) continue;
-    // An imported value is taken for a folder only where something is joined to it.
-    const patterns = evaluator
-      .evaluate(node)
-      .filter((pattern) => isAnchored(pattern) && !pattern.endsWith(EXPORTED_BY));
+    if (!loaded.has(node)) sites.push(...relativeSites(node));
+    if (offersOwnFolder(node)) sites.push({ node, pattern: MODULE_FOLDER, use: 'offer' });
+    const patterns = canBePath(node) ? anchoredPatterns(node, evaluator) : [];
     if (patterns.length === 0) continue;
     if (!patterns.every((pattern) => pattern.startsWith(EXPORTED_BY))) coveredTo = node.end;
     const use = loaded.has(node) || isResultOfHelper(node) ? undefined : useOf(node);

@@ -3,7 +3,17 @@ import type { AnyNode, CallExpression, Identifier, MemberExpression, NewExpressi
 import { boundIn, declarationOf } from '../../runtime/compile/scopes';
 import { isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { definitionOf, elementsFor, type Flows, fieldOf, flowsOf } from './flows';
-import { EXPORTED_BY, isAnchored, MAIN_FILE, MODULE_FOLDER, MODULE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
+import { loadAt } from './loads';
+import {
+  ELSEWHERE,
+  EXPORTED_BY,
+  isAnchored,
+  MAIN_FILE,
+  MODULE_FOLDER,
+  MODULE_NAME,
+  UNKNOWN,
+  WORKING_FOLDER,
+} from './marks';
 import { literalOf, nameOfKey, originOf, unwrap } from './origins';
 
 const MODULE_FILE = `${MODULE_FOLDER}/${MODULE_NAME}`;
@@ -11,6 +21,7 @@ const MAX_ALTERNATIVES = 32;
 const MAX_DEPTH = 24;
 const PATH_MODULE = /^(u?path|pathe|path\/(posix|win32))$/;
 const KEEPS_PATH = /^(fileURLToPath|pathToFileURL|String|normalize|realpathSync|decodeURI(Component)?|slash)$/;
+const HOME_VARIABLE = /^(HOME|USERPROFILE|(LOCAL)?APPDATA|TE?MP(DIR)?|XDG_\w+)$/;
 const META: Record<string, string> = { dirname: MODULE_FOLDER, filename: MODULE_FILE, url: MODULE_FILE };
 const MODULE: Record<string, string> = { path: MODULE_FOLDER, filename: MODULE_FILE };
 
@@ -32,6 +43,10 @@ const resolvePaths = (left: string, right: string): string =>
     : left === WORKING_FOLDER && right.startsWith(UNKNOWN)
       ? right
       : `${left}/${right}`;
+
+/** `new URL('.', base)` ends in a slash, which code relies on. */
+const asUrlPath = (relative: string): string => relative.replace(/(^|\/)\.\.?$/, '$&/');
+const withoutScheme = (url: string): string => url.replace(new RegExp(`^file:/*(?=${MODULE_FOLDER})`), '');
 
 /** The expression that a function of one line returns. */
 export function resultOf(node: AnyNode | null | undefined): AnyNode | undefined {
@@ -73,6 +88,10 @@ export class Evaluator {
       }
       case 'BinaryExpression':
         return node.operator === '+' ? combine([value(node.left), value(node.right)], concatenate) : [UNKNOWN];
+      case 'AssignmentExpression':
+        return node.operator === '+=' ? combine([value(node.left), value(node.right)], concatenate) : value(node.right);
+      case 'MetaProperty':
+        return [node.meta.name === 'import' ? MODULE_FILE : UNKNOWN];
       case 'SpreadElement':
         return value(node.argument);
       case 'ConditionalExpression':
@@ -102,9 +121,12 @@ export class Evaluator {
 
   #variable(node: Identifier, given: Arguments | undefined, depth: number): string[] {
     const id = declarationOf(node)?.id;
-    // However a module defines these two, it means the same by them.
-    if (/^__dirname\d*$/.test(node.name)) return [MODULE_FOLDER];
-    if (/^__filename\d*$/.test(node.name)) return [MODULE_FILE];
+    const usual = /^__dirname\d*$/.test(node.name) ? MODULE_FOLDER : /^__filename\d*$/.test(node.name) && MODULE_FILE;
+    if (usual) {
+      // Where its definition can't be followed, a module means the usual by these two.
+      const defined = this.evaluate(definitionOf(node), undefined, depth);
+      return defined.every((pattern) => pattern.startsWith(MODULE_FOLDER)) ? defined : [usual];
+    }
     if (!id) return [UNKNOWN];
     const known = given?.get(id) ?? this.#imported(node) ?? this.#placesIn(id, depth);
     if (known) return known;
@@ -131,6 +153,8 @@ export class Evaluator {
       (/^main(Module)?$/.test(owner ?? '') && name === 'filename') ||
       (owner === 'argv' && node.property.type === 'Literal' && node.property.value === 1);
     if (isMainFile) return [`${MODULE_FOLDER}/${MAIN_FILE}`];
+    if (/^main(Module)?$/.test(owner ?? '') && name === 'path') return [`${MODULE_FOLDER}/${MAIN_FILE}/..`];
+    if (name === 'execPath' || (owner === 'env' && HOME_VARIABLE.test(name ?? ''))) return [ELSEWHERE];
     if (name === 'pathname' || name === 'href') return value(object);
     const literal = definitionOf(object);
     if (literal?.type !== 'ObjectExpression') return this.#imported(node) ?? [UNKNOWN];
@@ -152,14 +176,22 @@ export class Evaluator {
       if (name === 'dirname') return value(first).map((pattern) => `${pattern}/..`);
     }
     if (name === 'cwd' && !first) return [WORKING_FOLDER];
+    if (module === 'os' && /^(home|tmp)dir$/.test(name)) return [ELSEWHERE];
+    if (loadAt(node)?.when === 'resolve')
+      return value(first).map((request) => (/^\.\.?\//.test(request) ? `${MODULE_FOLDER}/${request}` : UNKNOWN));
     if (name === 'URL' && second)
       return combine(
-        [value(second).map((base) => (base.endsWith('/') ? base : `${base}/..`)), value(first)],
+        [value(second).map((base) => (base.endsWith('/') ? base : `${base}/..`)), value(first).map(asUrlPath)],
         resolvePaths,
       );
-    if (name === 'URL' || KEEPS_PATH.test(name)) return value(first);
+    if (name === 'URL' || KEEPS_PATH.test(name)) return value(first).map(withoutScheme);
     const callee = unwrap(node.callee);
     if (callee.type === 'MemberExpression' && name === 'toString') return value(callee.object);
+    if (callee.type === 'MemberExpression' && name === 'concat')
+      return combine([callee.object, ...node.arguments].map(value), concatenate);
+    const ending = name === 'replace' && /^\.\w+$/.exec(literalOf(second) ?? '');
+    if (ending && callee.type === 'MemberExpression' && value(callee.object).includes(MODULE_FILE))
+      return [`${MODULE_FOLDER}/${UNKNOWN}${ending[0]}`];
     const list = callee.type === 'MemberExpression' && name === 'join' ? callee.object : undefined;
     if (list?.type === 'ArrayExpression' && list.elements.length > 0) {
       const [separator = UNKNOWN] = value(first);

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { isProvided } from '../../runtime/boot/builtins';
 import { OWN_MODULES } from '../../runtime/boot/system';
+import { importTarget } from '../../runtime/modules/package-targets';
 import {
   conditionsFor,
   isPath,
@@ -71,6 +72,22 @@ export class ModuleTracer {
       (isSource ? byPaths() : undefined) ?? attempt(specifier, kind === 'require' ? NODE_EXTENSIONS : undefined);
     if (typeof found === 'string' || !(isSource || this.findings.isOwn(file))) return found;
     return attempt(specifier, SOURCE_EXTENSIONS) ?? byPaths() ?? found;
+  }
+
+  /** The path that the package's "imports" make of a computed "#name". */
+  mapImport({ pattern, kind }: Load, file: string): string | undefined {
+    const scope = this.#resolver.scopeOf(path.dirname(file));
+    if (!scope) return undefined;
+    // The computed part may supply the ending that a key asks for.
+    const endings = ['', ...Object.keys(scope.json.imports ?? {}).map((key) => key.split('*')[1] ?? '')];
+    for (const ending of endings) {
+      try {
+        const lookup = { key: pattern + ending, conditions: this.#conditions[kind], packageFile: scope.folder };
+        const target = importTarget(scope.json.imports, lookup);
+        if (isPath(target)) return path.join(scope.folder, target);
+      } catch {}
+    }
+    return undefined;
   }
 
   #read(file: string): Promise<ReadModule | SyntaxProblem> {

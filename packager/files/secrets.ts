@@ -26,3 +26,22 @@ export function secretIn(source: DiskFile, cache: BuildCache): string | undefine
   });
   return holdsKey ? 'a private key' : undefined;
 }
+
+const RECORDS = /\.(db|sqlite3?|log|bak|dump|rdb)$/i;
+const SECRET_NAME = String.raw`(?:passw(?:or)?d|passphrase|secret|token|credentials?|(?:api|access|private)[_-]?key)\w{0,20}["']?`;
+const LOGIN_IN_URL = String.raw`://[^\s/:@"']{0,100}:[^\s/@"'$]{1,100}@`;
+/** In code, only a string counts as a value. Elsewhere it needs no quotes. */
+const IN_CODE = new RegExp(String.raw`${SECRET_NAME}\s{0,9}[:=]\s{0,9}["'][^\s"']{4}|${LOGIN_IN_URL}`, 'i');
+const IN_SETTINGS = new RegExp(String.raw`${SECRET_NAME}[ \t]{0,9}[:=][ \t]{0,9}["']?[^\s"'{[]|${LOGIN_IN_URL}`, 'i');
+/** What secrets are usually kept in. */
+export const SETTINGS_ENDING = /\.(json\w?|ya?ml|toml|ini|conf|txt|env|properties)$/;
+const LARGEST_SEARCHED = 1024 * 1024;
+
+/** A wider test, with false alarms, for a file that the app may not even need. */
+export function mayBeConfidential(source: DiskFile, cache: BuildCache): boolean {
+  const name = path.basename(source.file);
+  if (RECORDS.test(name) || (/secret|credential|password|token/i.test(name) && SETTINGS_ENDING.test(name))) return true;
+  const search = SETTINGS_ENDING.test(name) ? IN_SETTINGS : /\.[cm]?[jt]s$/.test(name) ? IN_CODE : undefined;
+  if (!search || source.size > LARGEST_SEARCHED) return false;
+  return cache.aboutFile('confidential', source, () => search.test(readWhole(source).toString('latin1')));
+}

@@ -1,0 +1,112 @@
+// Where a folder's path goes out of sight, into a global or another module's function, the names that the code gives
+// elsewhere may be joined to it. So those that exist there are baked.
+import fs from 'node:fs';
+import path from 'node:path';
+import { readWhole } from '../files/disk-file';
+import { isInside } from '../files/paths';
+import { IS_CODE, isDotfile, warnOfUnbaked } from './admit';
+import type { Clue } from './clues';
+import type { Findings, Site, TracedModule } from './findings';
+import { UNKNOWN } from './marks';
+import { bakeOffered, bakeReferenced, isNamedByUser } from './own-paths';
+import { RELATIVE_NAME } from './path-uses';
+import type { ModuleTracer } from './trace-module';
+
+/**
+ * What is known of a folder. "passed": other code got its path. "open": any name may be joined to it. "entered": it
+ * becomes the working directory. "loads": modules are loaded from it by any name.
+ */
+export type Doubt = 'passed' | 'open' | 'entered' | 'loads';
+
+const FORMS: Record<Doubt, Clue['form'][]> = {
+  passed: ['joined'],
+  open: ['joined', 'argument', 'mentioned'],
+  entered: ['working', 'argument', 'mentioned'],
+  loads: ['argument', 'mentioned'],
+};
+const LARGEST_JSON = 1024 * 1024;
+
+type Lead = Clue & Site;
+
+/** The first part of a name, up to its ending: what a folder's listing must have for the name to be worth a look. */
+const keyOf = (name: string): string => path.posix.normalize(name).replace(/(?<=[^.])[./].*/s, '');
+
+export class Guesses {
+  readonly #doubts = new Map<string, Set<Doubt>>();
+  readonly #leads = new Map<string, Lead[]>();
+  readonly #tried = new Set<string>();
+  readonly #seenJson = new Set<string>();
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly tracer: ModuleTracer,
+  ) {}
+
+  /** `place` may be a module's own file, from which other code takes the folder. */
+  doubt(place: string, doubt: Doubt): void {
+    if (!isInside(place, this.findings.project) || !this.findings.isOwn(place)) return;
+    this.#doubts.set(place, (this.#doubts.get(place) ?? new Set<Doubt>()).add(doubt));
+  }
+
+  #addLead(lead: Lead): void {
+    const key = lead.name.startsWith('..') || lead.name.startsWith(UNKNOWN) ? '..' : keyOf(lead.name);
+    if (!this.#leads.has(key)) this.#leads.set(key, []);
+    this.#leads.get(key)?.push(lead);
+  }
+
+  /** Takes a module's clues, and the strings in the JSON that it imports. */
+  add({ source, facts, required, imported }: TracedModule): void {
+    for (const clue of facts.clues) this.#addLead({ ...clue, file: source.file });
+    for (const file of [...required.values(), ...imported.values()]) {
+      const isData = file.endsWith('.json') && path.basename(file) !== 'package.json' && this.findings.isOwn(file);
+      if (!isData || this.#seenJson.has(file) || this.findings.tree.source(file).size > LARGEST_JSON) continue;
+      this.#seenJson.add(file);
+      for (const [at, text] of String(readWhole(this.findings.tree.source(file)))
+        .split('\n')
+        .entries()) {
+        for (const [, name = ''] of text.matchAll(/"((?:[^"\\]|\\.)*)"/g)) {
+          if (RELATIVE_NAME.test(name)) this.#addLead({ name, form: 'mentioned', use: 'hand-on', file, line: at + 1 });
+        }
+      }
+    }
+  }
+
+  #try(place: string, lead: Lead, doubt: Doubt): void {
+    const { findings } = this;
+    const site = { file: lead.file, line: lead.line, isGuess: true };
+    const known = place.split(UNKNOWN)[0] as string;
+    const root = findings.packageOf(lead.file);
+    if (!isInside(known, findings.project) || isInside(root, known) || isDotfile(findings, known)) return;
+    const kind = place === known ? findings.tree.kind(place) : 'folder';
+    // A bare word is too often something else.
+    const isSure = lead.form !== 'mentioned' || (kind === 'file' ? /[./]/ : /\//).test(lead.name);
+    if (!isSure || findings.files.has(place) || isNamedByUser(findings, known)) return;
+    const file = kind ? undefined : this.tracer.resolve(place, 'require', lead.file);
+    if (doubt === 'loads') bakeOffered(findings, typeof file === 'string' ? file : place, site);
+    else if (typeof file === 'string' && IS_CODE.test(file)) bakeReferenced(findings, file, 'load', site);
+    else if (kind) bakeReferenced(findings, place, lead.use, site);
+  }
+
+  /** Call it when no module waits to be read. What it bakes may bring new doubts and clues. */
+  settle(): void {
+    const { tree } = this.findings;
+    for (const [base, doubts] of this.#doubts) {
+      const listed = tree.kind(base) === 'folder' ? fs.readdirSync(base).sort() : [];
+      for (const key of new Set(['..', ...listed.map(keyOf)])) {
+        const leads = this.#leads.get(key) ?? [];
+        const isWritten = key !== '..' && leads.some(({ use }) => use === 'write');
+        for (const doubt of doubts) {
+          for (const lead of leads.filter(({ form, use }) => FORMS[doubt].includes(form) && use !== 'write')) {
+            const place = path.join(base, lead.name).replace(/[\\/]$/, '');
+            const attempt = [place, doubt, lead.form, lead.use].join('\n');
+            if (this.#tried.has(attempt)) continue;
+            this.#tried.add(attempt);
+            if (!isWritten) this.#try(place, lead, doubt);
+            else if (tree.kind(place) && !isNamedByUser(this.findings, place))
+              warnOfUnbaked(this.findings, lead, place, 'where the app may keep its data');
+          }
+        }
+      }
+    }
+  }
+}
