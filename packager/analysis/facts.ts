@@ -26,6 +26,8 @@ export interface Facts {
   readonly opacity?: { readonly reason: string; readonly line: number };
   /** True if it may change how `require` finds modules. */
   readonly hooksResolution: boolean;
+  /** True if it may teach `require` another language. */
+  readonly hooksCompiling: boolean;
   /** These three are gathered only for the user's own code. */
   readonly paths: PathUse[];
   readonly clues: (Clue & { readonly line: number })[];
@@ -37,6 +39,8 @@ export type LineMapper = (line: number, column: number) => number;
 
 const HOOKS_RESOLUTION =
   /\._(resolveFilename|nodeModulePaths|findPath)\s*=[^=]|\._initPaths\(|\.paths\.(push|unshift)\(|\bregisterHooks\(/;
+
+const HOOKS_COMPILING = /(require\.|\._)extensions\[[^\]]{1,40}\]\s*=[^=]/;
 
 function lineFinder(source: string, original: LineMapper): (node: AnyNode) => number {
   let starts: number[] | undefined;
@@ -77,8 +81,11 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     const certainty = literal === undefined && when === 'static' ? 'conditional' : when;
     return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
   });
-  const hooksResolution = HOOKS_RESOLUTION.test(tree.source);
-  if (!isOwn || !evaluator) return { loads, opacity, hooksResolution, paths: [], clues: [], names: [] };
+  const hooks = {
+    hooksResolution: HOOKS_RESOLUTION.test(tree.source),
+    hooksCompiling: HOOKS_COMPILING.test(tree.source),
+  };
+  if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], clues: [], names: [] };
 
   const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
     pattern,
@@ -94,7 +101,7 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
   return {
     loads,
     opacity,
-    hooksResolution,
+    ...hooks,
     paths,
     clues: [...clues.values()].reverse().map(({ node, ...clue }) => ({ ...clue, line: lineOf(node) })),
     names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]),

@@ -14,22 +14,28 @@ import type { ModuleTracer } from './trace-module';
 
 /**
  * What is known of a folder. "passed": other code got its path. "open": any name may be joined to it. "entered": it
- * becomes the working directory. "loads": modules are loaded from it by any name.
+ * becomes the working directory. "loads": modules are loaded from it by any name. And "configures" is a module that
+ * a library was told of, which may read the paths in it from its folder.
  */
-export type Doubt = 'passed' | 'open' | 'entered' | 'loads';
+export type Doubt = 'passed' | 'open' | 'entered' | 'loads' | 'configures';
 
 const FORMS: Record<Doubt, Clue['form'][]> = {
   passed: ['joined'],
   open: ['joined', 'argument', 'mentioned'],
   entered: ['working', 'argument', 'mentioned'],
   loads: ['argument', 'mentioned'],
+  configures: ['mentioned'],
 };
+/** For the names that no listing tells of. */
+const ANY_KEY = '..';
 const LARGEST_JSON = 1024 * 1024;
 
 type Lead = Clue & Site;
 
 /** The first part of a name, up to its ending: what a folder's listing must have for the name to be worth a look. */
 const keyOf = (name: string): string => path.posix.normalize(name).replace(/(?<=[^.])[./].*/s, '');
+
+const topOf = (name: string): string | undefined => /^[./]*[^/]*/.exec(path.posix.normalize(name))?.[0];
 
 export class Guesses {
   readonly #doubts = new Map<string, Set<Doubt>>();
@@ -49,7 +55,7 @@ export class Guesses {
   }
 
   #addLead(lead: Lead): void {
-    const key = lead.name.startsWith('..') || lead.name.startsWith(UNKNOWN) ? '..' : keyOf(lead.name);
+    const key = lead.name.startsWith('..') || lead.name.startsWith(UNKNOWN) ? ANY_KEY : keyOf(lead.name);
     if (!this.#leads.has(key)) this.#leads.set(key, []);
     this.#leads.get(key)?.push(lead);
   }
@@ -71,7 +77,7 @@ export class Guesses {
     }
   }
 
-  #try(place: string, lead: Lead, doubt: Doubt): void {
+  #try(place: string, lead: Lead, doubt: Doubt, isWritten: boolean): void {
     const { findings } = this;
     const site = { file: lead.file, line: lead.line, isGuess: true };
     const known = place.split(UNKNOWN)[0] as string;
@@ -82,30 +88,37 @@ export class Guesses {
     const isSure = lead.form !== 'mentioned' || (kind === 'file' ? /[./]/ : /\//).test(lead.name);
     if (!isSure || findings.files.has(place) || isNamedByUser(findings, known)) return;
     const file = kind ? undefined : this.tracer.resolve(place, 'require', lead.file);
-    if (doubt === 'loads') bakeOffered(findings, typeof file === 'string' ? file : place, site);
+    if (isWritten && kind && doubt !== 'loads') {
+      if (findings.tree.kind(known))
+        warnOfUnbaked(findings, site, path.resolve(known), 'where the app may keep its data');
+    } else if (doubt === 'loads') bakeOffered(findings, typeof file === 'string' ? file : place, site);
     else if (typeof file === 'string' && IS_CODE.test(file)) bakeReferenced(findings, file, 'load', site);
     else if (kind) bakeReferenced(findings, place, lead.use, site);
   }
 
+  #tryIn(base: string, doubt: Doubt, isMeant: (lead: Lead) => boolean): void {
+    const { tree } = this.findings;
+    const listed = tree.kind(base) === 'folder' ? fs.readdirSync(base).sort() : [];
+    for (const key of new Set([ANY_KEY, ...listed.map(keyOf)])) {
+      const leads = this.#leads.get(key) ?? [];
+      const written = new Set(leads.filter(({ use }) => use === 'write').map(({ name }) => topOf(name)));
+      for (const lead of leads) {
+        if (!FORMS[doubt].includes(lead.form) || lead.use === 'write' || !isMeant(lead)) continue;
+        const place = path.join(base, lead.name).replace(/[\\/]$/, '');
+        const attempt = [place, doubt, lead.form, lead.use].join('\n');
+        if (this.#tried.has(attempt)) continue;
+        this.#tried.add(attempt);
+        this.#try(place, lead, doubt, written.has(topOf(lead.name)));
+      }
+    }
+  }
+
   /** Call it when no module waits to be read. What it bakes may bring new doubts and clues. */
   settle(): void {
-    const { tree } = this.findings;
-    for (const [base, doubts] of this.#doubts) {
-      const listed = tree.kind(base) === 'folder' ? fs.readdirSync(base).sort() : [];
-      for (const key of new Set(['..', ...listed.map(keyOf)])) {
-        const leads = this.#leads.get(key) ?? [];
-        const isWritten = key !== '..' && leads.some(({ use }) => use === 'write');
-        for (const doubt of doubts) {
-          for (const lead of leads.filter(({ form, use }) => FORMS[doubt].includes(form) && use !== 'write')) {
-            const place = path.join(base, lead.name).replace(/[\\/]$/, '');
-            const attempt = [place, doubt, lead.form, lead.use].join('\n');
-            if (this.#tried.has(attempt)) continue;
-            this.#tried.add(attempt);
-            if (!isWritten) this.#try(place, lead, doubt);
-            else if (tree.kind(place) && !isNamedByUser(this.findings, place))
-              warnOfUnbaked(this.findings, lead, place, 'where the app may keep its data');
-          }
-        }
+    for (const [place, doubts] of this.#doubts) {
+      for (const doubt of doubts) {
+        if (doubt === 'configures') this.#tryIn(path.dirname(place), doubt, ({ file }) => file === place);
+        else this.#tryIn(place, doubt, () => true);
       }
     }
   }

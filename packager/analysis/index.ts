@@ -72,7 +72,7 @@ export async function analyse(given: Surroundings, included: readonly DiskFile[]
   carryAsAsked(findings, tracer);
   do {
     await followAll();
-    tracer.settleMissing();
+    tracer.missing.settle();
     ownCode.guesses.settle();
     carryPlugIns(findings, tracer, ownCode.loadsAnything);
   } while (isWaiting());

@@ -3,6 +3,9 @@
 export const UNKNOWN = '\0';
 export const MODULE_FOLDER = '\x01';
 export const MODULE_NAME = '\x02';
+/** The module's name without its ending. */
+export const MODULE_STEM = MODULE_NAME + MODULE_NAME;
+export const MODULE_FILE = `${MODULE_FOLDER}/${MODULE_NAME}`;
 export const WORKING_FOLDER = '\x03';
 /** Stands on both sides of a specifier, for some value which that module exports. */
 export const EXPORTED_BY = '\x04';

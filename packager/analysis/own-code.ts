@@ -16,6 +16,7 @@ import {
   MAIN_FILE,
   MODULE_FOLDER,
   MODULE_NAME,
+  MODULE_STEM,
   UNKNOWN,
   WORKING_FOLDER,
 } from './marks';
@@ -33,6 +34,7 @@ const MAY_GO_TO_LOADER: Purpose[] = ['hand-on', 'keep', 'offer'];
 
 function besideModule(pattern: string, file: string, mainFile: string): string {
   const rest = blurred(pattern.slice(MODULE_FOLDER.length))
+    .replaceAll(MODULE_STEM, () => path.parse(file).name)
     .replaceAll(MODULE_NAME, () => path.basename(file))
     .replaceAll(MAIN_FILE, () => path.relative(path.dirname(file), mainFile));
   return path.resolve(path.dirname(file) + rest);
@@ -78,9 +80,10 @@ export class OwnCode {
     } else if (purpose === 'enter') this.guesses.doubt(place, 'entered');
     else if (purpose === 'hand-on' || purpose === 'keep') {
       const folder = place === site.file ? path.dirname(place) : place;
+      if (place !== site.file && IS_CODE.test(place)) this.guesses.doubt(place, 'configures');
       if (!isInside(site.file, folder)) return;
       for (const passed of [place, folder, root]) this.guesses.doubt(passed, 'passed');
-      if (purpose === 'hand-on' && place === root) this.guesses.doubt(root, 'open');
+      if (place === root) this.guesses.doubt(root, 'open');
     }
   }
 

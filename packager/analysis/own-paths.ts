@@ -70,9 +70,11 @@ function matcherOf(pattern: string, purpose: Purpose): (relative: string) => boo
 /** The root of a package also holds its tests, its data and its secrets, so it is never taken whole. */
 function bakeFromRoot(findings: Findings, root: string, rest: string, purpose: Purpose, site: Site): DiskFile[] {
   const hasPlainEnding = /\.\w+$/.test(rest) && !SETTINGS_ENDING.test(rest) && !IS_CODE.test(rest);
-  if (rest !== '' && (!rest.startsWith(UNKNOWN) || hasPlainEnding)) {
+  const isSure = rest !== '' && (!rest.startsWith(UNKNOWN) || hasPlainEnding);
+  // More than an ending is known, as in "*.entity.js".
+  if (isSure || /\w\w/.test(rest.replace(/\.\w+$/, ''))) {
     const isDeep = rest.includes('/') || rest.includes(UNKNOWN + UNKNOWN);
-    return bakeFolder(findings, root, site, matcherOf(rest, purpose), isDeep);
+    return bakeFolder(findings, root, isSure ? site : { ...site, isGuess: true }, matcherOf(rest, purpose), isDeep);
   }
   if (purpose === 'keep' || (purpose === 'read' && rest === '')) return [];
   const declared = placesDeclaredBy(findings, root).flatMap((place) => bakeReferenced(findings, place, 'read', site));

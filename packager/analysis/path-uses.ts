@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
 import { childrenOf, isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { isReference, type LoadSite } from './loads';
-import { EXPORTED_BY, isAnchored, MODULE_FOLDER, WORKING_FOLDER } from './marks';
+import { EXPORTED_BY, isAnchored, MODULE_FILE, MODULE_FOLDER, WORKING_FOLDER } from './marks';
 import { literalOf, originOf } from './origins';
 import { type Evaluator, resultOf } from './patterns';
 
@@ -123,15 +123,25 @@ function anchoredPatterns(node: AnyNode, evaluator: Evaluator): string[] {
   });
 }
 
-/** As in `{ relativeTo: __dirname, path: 'templates' }` or `glob('*.sql', { cwd: __dirname })`. */
+/** A call, and those that are chained to it. */
+function chainFrom(call: AnyNode | undefined): AnyNode[][] {
+  if (!call || !('callee' in call)) return [];
+  const member = parentOf(call);
+  return [call.arguments, ...(member?.type === 'MemberExpression' ? chainFrom(parentOf(member)) : [])];
+}
+
+/** As in `{ relativeTo: __dirname, path: 'templates' }`, `load(__dirname).add('models')` or `join(root, 'a', 'b')`. */
 function namesInSameCall(node: AnyNode): string[] {
-  const call = holderOf(node).outer;
+  const isName = (text: string): boolean => RELATIVE_NAME.test(text.replace(/[*{},]/g, 'x'));
   const namesIn = (inner: AnyNode): string[] => {
     const text = literalOf(inner);
-    if (text !== undefined) return RELATIVE_NAME.test(text.replace(/[*{},]/g, 'x')) ? [text] : [];
+    if (text !== undefined) return isName(text) ? [text] : [];
     return inner !== node && PASSES_VALUE.test(inner.type) ? childrenOf(inner).flatMap(namesIn) : [];
   };
-  return 'callee' in call ? call.arguments.flatMap(namesIn) : [];
+  const [first = [], ...chained] = chainFrom(holderOf(node).outer);
+  const parts = first[0] === node ? first.slice(1).map(literalOf) : [];
+  const joined = parts.length > 1 && !parts.includes(undefined) ? [parts.join('/')].filter(isName) : [];
+  return [...joined, ...[first, ...chained].flat().flatMap(namesIn)];
 }
 
 export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonly LoadSite[]): PathSite[] {
@@ -148,7 +158,8 @@ export function pathSites(tree: SyntaxTree, evaluator: Evaluator, loads: readonl
     const use = loaded.has(node) || isResultOfHelper(node) ? undefined : useOf(node);
     if (use) sites.push(...patterns.map((pattern) => ({ node, pattern, use })));
     for (const name of use === 'hand-on' ? namesInSameCall(node) : []) {
-      sites.push(...patterns.map((pattern) => ({ node, pattern: `${pattern}/${name}`, use: 'read' as const })));
+      const folders = patterns.map((pattern) => (pattern === MODULE_FILE ? MODULE_FOLDER : pattern));
+      sites.push(...folders.map((folder) => ({ node, pattern: `${folder}/${name}`, use: 'read' as const })));
     }
   }
   return sites;

@@ -9,14 +9,14 @@ import {
   EXPORTED_BY,
   isAnchored,
   MAIN_FILE,
+  MODULE_FILE,
   MODULE_FOLDER,
-  MODULE_NAME,
+  MODULE_STEM,
   UNKNOWN,
   WORKING_FOLDER,
 } from './marks';
 import { literalOf, nameOfKey, originOf, unwrap } from './origins';
 
-const MODULE_FILE = `${MODULE_FOLDER}/${MODULE_NAME}`;
 const MAX_ALTERNATIVES = 32;
 const MAX_DEPTH = 24;
 const PATH_MODULE = /^(u?path|pathe|path\/(posix|win32))$/;
@@ -191,7 +191,7 @@ export class Evaluator {
       return combine([callee.object, ...node.arguments].map(value), concatenate);
     const ending = name === 'replace' && /^\.\w+$/.exec(literalOf(second) ?? '');
     if (ending && callee.type === 'MemberExpression' && value(callee.object).includes(MODULE_FILE))
-      return [`${MODULE_FOLDER}/${UNKNOWN}${ending[0]}`];
+      return [`${MODULE_FOLDER}/${MODULE_STEM}${ending[0]}`];
     const list = callee.type === 'MemberExpression' && name === 'join' ? callee.object : undefined;
     if (list?.type === 'ArrayExpression' && list.elements.length > 0) {
       const [separator = UNKNOWN] = value(first);

@@ -12,7 +12,7 @@ import {
   Resolver,
   SOURCE_EXTENSIONS,
 } from '../../runtime/modules/resolver';
-import { BuildError, isBuildError } from '../errors';
+import { isBuildError } from '../errors';
 import { ancestorsOf } from '../files/paths';
 import { compareVersions, majorOf } from '../node/version';
 import { shownPath } from '../shown-path';
@@ -20,13 +20,15 @@ import { admits, IS_CODE } from './admit';
 import { isAddon } from './binaries';
 import type { SyntaxProblem } from './compile-module';
 import type { Load } from './facts';
-import { type Findings, REACH, type Reach, type Site, type TracedModule } from './findings';
+import { type Findings, REACH, type Reach, type TracedModule } from './findings';
 import { hasMarks } from './marks';
-import { guessesFor, reportMissing } from './missing';
+import { Missing } from './missing';
 import { type ReadModule, readModule } from './read-module';
 import { type TsConfig, tsConfigFinder } from './tsconfig';
 
 const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
+
+type Importer = Omit<TracedModule, keyof ReadModule>;
 
 function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
   const own =
@@ -35,7 +37,7 @@ function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
 }
 
 export class ModuleTracer {
-  readonly #missing: { load: Load; site: Site; reach: Reach; refusal: Error | undefined }[] = [];
+  readonly missing: Missing;
   readonly #resolver: Resolver;
   readonly #conditions: Record<Load['kind'], Set<string>>;
   readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
@@ -47,6 +49,7 @@ export class ModuleTracer {
     const conditions = (kind: Load['kind']): Set<string> => new Set([...conditionsFor(kind, canRequireEsm), ...extra]);
     this.#conditions = { require: conditions('require'), import: conditions('import') };
     this.#resolver = new Resolver(findings.tree);
+    this.missing = new Missing(findings, this);
     this.#tsConfigOf = tsConfigFinder(findings.tree);
   }
 
@@ -124,23 +127,7 @@ export class ModuleTracer {
     }
   }
 
-  /** Call it when all else is traced: a hook that gives these names a meaning may be in any module. */
-  settleMissing(): void {
-    const { findings } = this;
-    const missing = this.#missing.splice(0);
-    const isHooked = missing.length > 0 && [...findings.modules.values()].some(({ facts }) => facts.hooksResolution);
-    for (const { load, site, reach, refusal } of missing) {
-      const guesses = isHooked && !isPath(load.pattern) ? guessesFor(load.pattern, findings) : [];
-      const guess = guesses
-        .map((file) => this.resolve(file, 'require', site.file))
-        .find((found) => typeof found === 'string');
-      if (guess && admits(findings, findings.tree.source(guess), site, true)) findings.follow(guess, reach);
-      else if (load.when !== 'guarded' && reach > REACH.perhaps)
-        reportMissing(findings, load.pattern, site, refusal, reach === REACH.always && !isHooked);
-    }
-  }
-
-  #followLoad(module: TracedModule, load: Load): void {
+  followLoad(module: Importer, load: Load): void {
     const { findings } = this;
     const { pattern: specifier, kind } = load;
     const site = { file: module.source.file, line: load.line };
@@ -156,7 +143,7 @@ export class ModuleTracer {
       // The package.json that refuses a path has to be there to refuse it again.
       const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
       if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
-      if (findings.isOwn(site.file)) this.#missing.push({ load, site, reach, refusal: found });
+      if (findings.isOwn(site.file)) this.missing.addLoad({ load, site, reach, refusal: found });
       return;
     }
     if (isProvided(found) || !findings.fits(found) || !admits(findings, findings.tree.source(found), site, true))
@@ -186,15 +173,7 @@ export class ModuleTracer {
     if (isAddon(file)) findings.carry(root, 'has an addon');
     if (!read) return undefined;
     if ('message' in read) {
-      const cause = `${shownPath(file)}:${read.line}: ${read.message}.`;
-      const remedy = IS_CODE.test(file)
-        ? 'Mend the code.'
-        : 'It is loaded as JavaScript, unless the app has a require hook for it. Read data with fs.';
-      // A hook on `require` may know what to do with another kind of file.
-      const isScript = IS_CODE.test(file) || path.extname(file) === '';
-      if (isScript && findings.isOwn(file) && reach >= REACH.sometimes) throw new BuildError(cause, remedy);
-      if (reach > REACH.perhaps && findings.isOwn(file))
-        findings.warn({ file, line: read.line }, `${read.message}.`, remedy);
+      if (findings.isOwn(file)) this.missing.addUnparsed(file, read, reach);
       findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
       return undefined;
     }
@@ -210,7 +189,7 @@ export class ModuleTracer {
       );
     for (const load of loads) {
       const prefix = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/)/.exec(load.pattern)?.[0];
-      if (!hasMarks(load.pattern)) this.#followLoad(module, load);
+      if (!hasMarks(load.pattern)) this.followLoad(module, load);
       else if (prefix)
         findings.carryNamed(prefix, path.dirname(file), `is loaded by a computed name in ${shownPath(file)}`);
     }

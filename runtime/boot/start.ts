@@ -24,7 +24,7 @@ function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: st
     places,
     system,
     bootSource,
-    code: new BakedCode(archive, places, system),
+    code: new BakedCode(archive, places, system, manifest.entry),
     esm: () => (esm ??= new (system('esm.js').EsmLoader)(context)),
     builtin: (id) => builtins.load(id),
     prepareAllBuiltins: () => builtins.prepareAll(),

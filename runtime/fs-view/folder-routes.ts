@@ -75,8 +75,25 @@ function listing(answer: (folder: string, options: Options, locator: Locator) =>
   };
 }
 
+/**
+ * Some glob libraries reach an absolute pattern by walking down from the top of the disk. They list with types, so
+ * only that form shows the baked root there.
+ */
+const topOfDisk: Route = ([folder, given], locator) => {
+  const options = toOptions(given);
+  if (!options.withFileTypes || options.recursive || typeof folder !== 'string') return undefined;
+  const name = locator.rootNameIn(folder);
+  if (name === undefined) return undefined;
+  return () =>
+    [...realFs.readdirSync(folder, { withFileTypes: true }), new Dirent(name, DIRENT_TYPES.folder, folder)].map(
+      (item) => Object.assign(item, { name: encodeName(item.name, options) }),
+    );
+};
+
+const readFolder = listing((folder, options, locator) => list(folder, options, locator, 'scandir'));
+
 export const folderRoutes: Routes = {
-  readdir: listing((folder, options, locator) => list(folder, options, locator, 'scandir')),
+  readdir: (args, locator) => readFolder(args, locator) ?? topOfDisk(args, locator),
   opendir: listing((folder, options, locator) =>
     openDir(folder, list(folder, { ...options, withFileTypes: true }, locator, 'opendir') as fs.Dirent[]),
   ),

@@ -72,6 +72,14 @@ export class Locator {
     return mount ? this.paths.join(mount.realPath, entry.path.slice(mount.archivePath.length + 1)) : entry.path;
   }
 
+  /** The name of the baked root, if `folder` is the absolute path of its parent. */
+  rootNameIn(folder: string): string | undefined {
+    const root = this.#mounts.find(({ kind }) => kind === 'root');
+    if (!root || !this.paths.isAbsolute(folder)) return undefined;
+    const { dir, base } = this.paths.parse(root.realPath);
+    return this.#fold(this.paths.resolve(folder)) === this.#fold(dir) ? base : undefined;
+  }
+
   #workingFolder(): string | undefined {
     try {
       return this.bakedWorkingFolder ?? process.cwd();

@@ -30,6 +30,8 @@ export class BakedCode {
     private readonly archive: Archive,
     private readonly places: Places,
     private readonly system: LoadSystem,
+    /** The main file's path in the archive. */
+    private readonly main = '',
   ) {
     this.#resolver = new Resolver({
       kind: (file) => places.find(file)?.kind as 'file' | 'folder' | undefined,
@@ -67,9 +69,10 @@ export class BakedCode {
     return found ?? this.resolveAsSource(specifier, fromFile, conditions);
   }
 
-  /** TypeScript may leave out an ending, or write ".js" for ".ts". */
+  /** TypeScript may leave out an ending, or write ".js" for ".ts". So it may in a path that it gives to a worker or a library. */
   resolveAsSource(specifier: string, fromFile: string, conditions = new Set<string>()): string | undefined {
-    if (!NEEDS_COMPILING.test(fromFile)) return undefined;
+    const isOwnPath = path.isAbsolute(specifier) && !specifier.includes('node_modules');
+    if (!NEEDS_COMPILING.test(fromFile) && !(isOwnPath && NEEDS_COMPILING.test(this.main))) return undefined;
     return this.#resolver.resolve(specifier, {
       from: path.dirname(fromFile),
       conditions,

@@ -8,6 +8,7 @@ import { MAY_BE_MODULE, MAY_IMPORT, textOf } from './baked-code';
 import { importerFor } from './importer';
 import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
 import { hookResolution } from './resolve-require';
+import { NEEDS_COMPILING } from './resolver';
 
 function makeRequire(module: LoadedModule): (id: string) => unknown {
   const resolve = (request: string, options?: ResolveOptions): string =>
@@ -35,11 +36,21 @@ function hookFiles(context: Context): void {
   const { places, code } = context;
   const { '.js': loadScript, '.json': loadJson } = NodeModule._extensions;
   const compileOnDisk = NodeModule.prototype._compile;
+  const usualWrapper = NodeModule.wrap('');
+
+  /** Code may have changed what Node puts around a module, to reach its variables. */
+  function inAppsWrapper(source: string): string {
+    if (NodeModule.wrap('') === usualWrapper) return source;
+    const wrapped = NodeModule.wrap(source).replace(/;\s*$/, '');
+    return `return (${wrapped}).call(this, exports, require, module, __filename, __dirname);`;
+  }
 
   NodeModule._extensions['.js'] = function (module, filename): void {
     const entry = places.find(filename);
     if (!entry) loadScript?.call(this, module, filename);
     else if (code.formatOf(entry) === 'module') module.exports = context.esm().require(filename);
+    // A hook that compiles TypeScript would get what the build has already made of it.
+    else if (NEEDS_COMPILING.test(filename)) NodeModule.prototype._compile.call(module, code.sourceOf(entry), filename);
     else module._compile(code.sourceOf(entry), filename);
   };
 
@@ -55,7 +66,7 @@ function hookFiles(context: Context): void {
       if (MAY_IMPORT.test(source) || MAY_BE_MODULE.test(source)) context.esm().prepareForDiskCode();
       return compileOnDisk.call(this, source, filename, ...rest);
     }
-    const run = code.compile(entry, filename, source);
+    const run = code.compile(entry, filename, inAppsWrapper(source));
     return run.call(
       this.exports,
       this.exports,

@@ -19,6 +19,7 @@ type Parent = LoadedModule | null | undefined;
 interface ModuleClass {
   new (id: string, parent?: Parent): LoadedModule;
   prototype: LoadedModule;
+  wrap(source: string): string;
   _cache: Record<string, LoadedModule | undefined>;
   _extensions: Record<string, (module: LoadedModule, filename: string) => void>;
   _load(request: string, parent: Parent, isMain: boolean, ...rest: unknown[]): unknown;

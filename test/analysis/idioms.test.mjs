@@ -1,7 +1,7 @@
 // The ways in which apps name their own files. Each is built alone, so that none is helped by another.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { assertAsUnderNode, privateFiles } from '../support/as-under-node.mjs';
+import { assertAsUnderNode, buildFiles, privateFiles } from '../support/as-under-node.mjs';
 
 const SHOW = `const show = (file) => console.log(fs.readFileSync(file, 'utf8'));\n`;
 const HEADS = {
@@ -31,7 +31,7 @@ describe('a path is followed through', () => {
   check('commonjs', {
     concat: [`show(__dirname.concat('/data/a.txt'));`],
     '+=': [`let file = __dirname; file += '/data/a.txt'; show(file);`],
-    'another ending': [`show(__filename.replace(/\\.js$/, '.tpl'));`, { 'index.tpl': 'A' }],
+    'another ending': [`show(__filename.replace(/\\.js$/, '.txt'));`, { 'index.txt': 'A' }],
     'require.resolve': [`show(path.join(path.dirname(require.resolve('./package.json')), 'data/a.txt'));`],
     'require.main.path': [`show(path.join(require.main.path, 'data/a.txt'));`],
     'a file: URL': [`show(new URL('file:' + path.join(__dirname, 'data/a.txt')));`],
@@ -68,7 +68,7 @@ describe('a script is found', () => {
     {
       'with the files that it names': [
         `console.log(String(cp.execSync('/bin/sh ' + path.join(__dirname, 'run.sh') + ' now')));`,
-        { 'run.sh': '. "${0%/*}/parts/lib.sh"', 'parts/lib.sh': 'echo A' },
+        { 'run.sh': `. "\${0%/*}/parts/lib.sh"`, 'parts/lib.sh': 'echo A' },
       ],
     },
     { skip: process.platform === 'win32' && 'needs a POSIX shell' },
@@ -93,6 +93,10 @@ describe('a name is tried in a folder that went into', () => {
     ],
     'a longer helper': [
       `function read(name) { const file = path.join(__dirname, name); show(file); } read('data/a.txt');`,
+    ],
+    'an object that is used later': [
+      `const options = { root: __dirname }, send = (reply, { root }) => show(root + path.sep + reply.file);
+      send({ file: 'data/a.txt' }, options);`,
     ],
     'a bound function': [`const at = path.join.bind(path, __dirname); show(at('data/a.txt'));`],
     'path.parse': [`const { dir } = path.parse(__filename); show(dir + '/data/a.txt');`],
@@ -135,4 +139,31 @@ test('a library that loads what lies beside its caller finds it', () => {
     'tasks/b.js': '',
     'node_modules/siblings/index.js': `module.exports = (caller = module.parent) => require('fs').readdirSync(caller.path);`,
   });
+});
+
+test('so are the names that come with a place: in a chain of calls, as parts, in a glob or in a module of settings', () => {
+  const wanted = [
+    'data/a.txt',
+    'models/a.js',
+    'routes/a.js',
+    'shop/user.entity.js',
+    'tool/config.js',
+    'tool/forms/a.hbs',
+  ];
+  const { executable } = buildFiles({
+    'package.json': {},
+    'index.js': `const use = require('use');
+      use({ cwd: __dirname }).include('models').then('routes');
+      use(__dirname + '/**/*.entity.js');
+      use(__dirname + '/tool/config.js');
+      require('./lib/parts');`,
+    'lib/parts.js': `require('use')(__filename, '..', 'data', 'a.txt');`,
+    ...Object.fromEntries([...wanted, 'shop/old.js', 'data/b.txt', 'tool/forms/b.hbs'].map((name) => [name, ''])),
+    'tool/config.js': `exports.template = 'forms/a.hbs';`,
+    'node_modules/use/index.js': '',
+  });
+  assert.deepEqual(
+    privateFiles(executable).filter((file) => !/^(node_modules|package|index|lib)/.test(file)),
+    wanted,
+  );
 });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { assertAsUnderNode } from '../support/as-under-node.mjs';
 import { pack, packFiles, run, serve } from '../support/executables.mjs';
 import { makeFolder } from '../support/folders.mjs';
 import { installPackages } from '../support/packages.mjs';
@@ -81,4 +82,17 @@ test('ES modules import the functions of fs and fs/promises by name', () => {
     ['index.mjs', '--include', 'data'],
   );
   assert.equal(run(executable).stdout, 'a a a\n');
+});
+
+test('a glob library that walks down from the top of the disk finds an absolute pattern', () => {
+  const installed = installPackages({ tinyglobby: '0.2.17' });
+  const { stdout } = assertAsUnderNode({
+    'index.js': `const { glob, globSync } = require('tinyglobby'), { basename } = require('path');
+      const pattern = __dirname + '/jobs/**/*.sql';
+      glob(pattern).then((files) => console.log([...files, ...globSync(pattern)].map((file) => basename(file)).join()));
+      console.log(require('fs').readdirSync('/').includes('__baked__'));`,
+    'jobs/daily/a.sql': '',
+    node_modules: { link: path.join(installed, 'node_modules') },
+  });
+  assert.equal(stdout, 'false\na.sql,a.sql\n');
 });

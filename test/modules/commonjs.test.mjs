@@ -146,3 +146,33 @@ test('names that the app teaches require, by a hook or by NODE_PATH, are found',
     'src/b.js': 'module.exports = 2;',
   });
 });
+
+test('a changed wrapper is put around baked modules', () => {
+  assertAsUnderNode({
+    'index.js': `const Module = require('module'), [, end] = Module.wrapper;
+      Module.wrapper[1] = ';exports.peek = () => hidden;' + end;
+      const { peek } = require('./closed');
+      Module.wrapper[1] = end;
+      console.log(peek(), require('./plain'));`,
+    'closed.js': 'const hidden = __filename.slice(-9); // no line end',
+    'plain.js': 'exports.a = 1;',
+  });
+});
+
+test('a hook may compile another language, and what that imports is baked', () => {
+  const { warnings } = assertAsUnderNode({
+    'index.js': `const { readFileSync } = require('fs'), plain = require.extensions['.js'];
+      const compile = (module, file) => module._compile(readFileSync(file, 'utf8').replace(/say (.*)/g, 'console.log($1)'), file);
+      require.extensions['.say'] = compile;
+      require.extensions['.js'] = (module, file) => (file.endsWith('dialect.js') ? compile : plain)(module, file);
+      require('./src/first');`,
+    'src/first.say': `say 1\nrequire('./second')`,
+    'src/second/index.say': `say 2\nrequire('../dialect.js')`,
+    'src/dialect.js': `say require('three')`,
+    'node_modules/three/index.js': 'module.exports = 3;',
+  });
+  assert.deepEqual(
+    warnings.filter(({ file }) => file === './src/dialect.js').map(({ remedy }) => remedy),
+    ['Mend the code, unless a require hook compiles it.'],
+  );
+});

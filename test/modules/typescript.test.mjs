@@ -67,3 +67,25 @@ test('--enable-source-maps applies the maps of JavaScript that was compiled befo
   ]);
   assert.match(run(executable).stderr, /\/__baked__\/app\/src\/main\.ts:42:1/);
 });
+
+test('a hook that compiles TypeScript does not get it a second time', () => {
+  const { executable } = buildFiles({
+    'index.js': `const plain = require.extensions['.js'];
+      require.extensions['.ts'] = (module, file) => { module._compile = () => console.log('again'); plain(module, file); };
+      require('./a.ts');`,
+    'a.ts': 'console.log(1 as number);',
+  });
+  assert.equal(run(executable).stdout, '1\n');
+});
+
+test('a worker or a child may be named as tsc would have named it', () => {
+  const { executable } = buildFiles({
+    'index.ts': `import { execFileSync, fork } from 'node:child_process';
+      import { Worker } from 'node:worker_threads';
+      process.stdout.write(execFileSync(process.execPath, [__dirname + '/job.js', 'spawned']));
+      fork(__dirname + '/job', ['forked']).on('exit', () => new Worker(__dirname + '/job.js', { argv: ['thread'] }));`,
+    'job.ts': 'console.log(process.argv[2] as string);',
+  });
+  const { stdout, stderr } = run(executable);
+  assert.equal(stdout, 'spawned\nforked\nthread\n', stderr);
+});
