@@ -150,7 +150,7 @@ test('names that the app teaches require, by a hook or by NODE_PATH, are found',
 test('a changed wrapper is put around baked modules', () => {
   assertAsUnderNode({
     'index.js': `const Module = require('module'), [, end] = Module.wrapper;
-      Module.wrapper[1] = ';exports.peek = () => hidden;' + end;
+      Module.wrapper[1] = '\\n;exports.peek = () => hidden;' + end;
       const { peek } = require('./closed');
       Module.wrapper[1] = end;
       console.log(peek(), require('./plain'));`,
