@@ -17,14 +17,22 @@ export function millisecondsOf(action) {
   return performance.now() - start;
 }
 
-/** Takes turns, so that a change in the machine's speed hits all alike. Returns each one's median. */
-export async function inTurns(contenders, rounds) {
-  const results = Object.keys(contenders).map((name) => [name, []]);
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
+
+/** Takes turns, so that a change in the machine's speed hits all alike. Returns each one's results. */
+export async function roundsOf(contenders, rounds) {
+  const results = mapValues(contenders, () => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [name, values] of results) values.push(await contenders[name]());
+    for (const [name, values] of Object.entries(results)) values.push(await contenders[name]());
   }
-  return Object.fromEntries(results.map(([name, values]) => [name, median(values)]));
+  return results;
 }
+
+export const mediansOf = (results) => mapValues(results, median);
+export const inTurns = async (contenders, rounds) => mediansOf(await roundsOf(contenders, rounds));
+/** Compares round by round, which holds up better than two medians when the machine's speed drifts. */
+export const ratioOf = (values, others) => median(values.map((value, round) => value / others[round]));
 
 /** `commandFor(port)` gives the program and its arguments. */
 export async function startServer(commandFor) {

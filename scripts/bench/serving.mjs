@@ -3,12 +3,12 @@ import path from 'node:path';
 import zlib from 'node:zlib';
 import { makeFolder } from '../../test/support/folders.mjs';
 import { findProgram } from '../../test/support/programs.mjs';
-import { exec, inTurns, listed, startServer, verdict } from './measuring.mjs';
+import { exec, listed, median, mediansOf, ratioOf, roundsOf, startServer, verdict } from './measuring.mjs';
 import { assetSets, builders, makeProject } from './projects.mjs';
 
 const FILES = ['index.html', 'swagger-ui.css', 'swagger-ui-bundle.js'];
-const ROUNDS = 7;
-const SECONDS = 2;
+const ROUNDS = 21;
+const SECONDS = 1;
 
 const inThousands = (rate) => `${(rate / 1000).toFixed(1)}k`;
 
@@ -82,7 +82,7 @@ async function* compare(commands, paths) {
       for (const [, { url }] of servers) rateAt(`${url}/${name}`, 1);
       yield [
         name,
-        await inTurns(
+        await roundsOf(
           Object.fromEntries(servers.map(([who, { url }]) => [who, () => rateAt(`${url}/${name}`, SECONDS)])),
           ROUNDS,
         ),
@@ -99,23 +99,24 @@ export async function* measure() {
     return;
   }
   for await (const [name, { ours, ...others }] of compare(staticServers(), FILES)) {
-    const [ofBare, ofBest] = [ours / others['bare node:http'], ours / Math.max(others.sirv, others['@fastify/static'])];
+    const ofBare = ratioOf(ours, others['bare node:http']);
+    const ofBest = Math.min(ratioOf(ours, others.sirv), ratioOf(ours, others['@fastify/static']));
     const ratios = `${ofBare.toFixed(2)} of bare, ${ofBest.toFixed(1)}× the best Node peer`;
     yield [
       `Requests/s, ${name}`,
-      inThousands(ours),
-      listed(others, inThousands),
+      inThousands(median(ours)),
+      listed(mediansOf(others), inThousands),
       ratios,
       `${verdict(0.9, ofBare >= 0.9)}; ${verdict('2.5×', ofBest >= 2.5)}`,
     ];
   }
   const Fastify = script(`require('fastify')().get('/json', () => ({ hello: 'world' })).listen({ port, host });`);
   for await (const [, { ours, ...others }] of compare({ ours: packed(), Fastify }, ['json'])) {
-    const share = ours / others.Fastify;
+    const share = ratioOf(ours, others.Fastify);
     yield [
       'Requests/s, a JSON route',
-      inThousands(ours),
-      listed(others, inThousands),
+      inThousands(median(ours)),
+      listed(mediansOf(others), inThousands),
       `${share.toFixed(2)} of Fastify's`,
       verdict('1.0', share >= 1),
     ];
