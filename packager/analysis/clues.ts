@@ -27,7 +27,9 @@ const JOINED = new RegExp(`^(?:${UNKNOWN}/?|${WORKING_FOLDER}/)(.+)`, 's');
 
 function clueInText(node: AnyNode, name: string): ClueSite | undefined {
   const { inner, outer } = holderOf(node);
-  if (!RELATIVE_NAME.test(name) || (inner === node && IS_COMPARED.test(outer.type))) return undefined;
+  // A dot name counts only as "./.name", since lists of what to ignore are full of the bare form.
+  if (!RELATIVE_NAME.test(name.replace(/^\.\/\./, '')) || (inner === node && IS_COMPARED.test(outer.type)))
+    return undefined;
   if (!('callee' in outer)) return { node, name, form: 'mentioned', use: 'hand-on' };
   const { module = '' } = originOf(outer.callee);
   const use = useOf(node);

@@ -82,16 +82,19 @@ export class Guesses {
     const site = { file: lead.file, line: lead.line, isGuess: true };
     const known = place.split(UNKNOWN)[0] as string;
     const root = findings.packageOf(lead.file);
-    if (!isInside(known, findings.project) || isInside(root, known) || isDotfile(findings, known)) return;
+    if (!isInside(known, findings.project) || isInside(root, known)) return;
     const kind = place === known ? findings.tree.kind(place) : 'folder';
     // A bare word is too often something else.
     const isSure = lead.form !== 'mentioned' || (kind === 'file' ? /[./]/ : /\//).test(lead.name);
     if (!isSure || findings.files.has(place) || isNamedByUser(findings, known)) return;
+    const isHidden = isDotfile(findings, known);
+    if (isHidden || (isWritten && kind && doubt !== 'loads')) {
+      const what = isHidden ? 'named with a dot' : 'where the app may keep its data';
+      if (findings.tree.kind(known)) warnOfUnbaked(findings, site, path.resolve(known), what);
+      return;
+    }
     const file = kind ? undefined : this.tracer.resolve(place, 'require', lead.file);
-    if (isWritten && kind && doubt !== 'loads') {
-      if (findings.tree.kind(known))
-        warnOfUnbaked(findings, site, path.resolve(known), 'where the app may keep its data');
-    } else if (doubt === 'loads') bakeOffered(findings, typeof file === 'string' ? file : place, site);
+    if (doubt === 'loads') bakeOffered(findings, typeof file === 'string' ? file : place, site);
     else if (typeof file === 'string' && IS_CODE.test(file)) bakeReferenced(findings, file, 'load', site);
     else if (kind) bakeReferenced(findings, place, lead.use, site);
   }
