@@ -4,7 +4,7 @@ import path from 'node:path';
 import { isInside, withSlashes } from '../files/paths';
 import { shownArgument } from '../shown-path';
 import { type Findings, REACH } from './findings';
-import { blurred, UNKNOWN, WORKING_FOLDER } from './marks';
+import { blurred, MODULE_FOLDER, UNKNOWN, WORKING_FOLDER } from './marks';
 
 /** The relative path by which code that is run from the project names a folder. */
 export function nameInWorkingFolder(folder: string, appFolder: string): string {
@@ -23,8 +23,17 @@ function scriptsRunFromCwd(findings: Findings): string[] {
   return files.filter((file) => findings.tree.kind(file) === 'file');
 }
 
+/** After `process.chdir(__dirname)`, relative paths do mean what is baked. */
+const entersOwnFolder = (findings: Findings): boolean =>
+  [...findings.modules.values()].some(
+    ({ facts, reach }) =>
+      reach === REACH.always &&
+      facts.paths.some(({ use, pattern }) => use === 'enter' && pattern.startsWith(MODULE_FOLDER)),
+  );
+
 export function warnOfRelativePaths(findings: Findings): void {
   const { app, settings } = findings.given;
+  if (entersOwnFolder(findings)) return;
   const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include, ...scriptsRunFromCwd(findings)];
   for (const folder of folders.filter((candidate) => !settings.atCwd.some((shown) => isInside(candidate, shown)))) {
     const name = nameInWorkingFolder(folder, app.folder);

@@ -65,13 +65,15 @@ test("a guess that may hold a secret or the app's data is left out, with the fla
 });
 
 test('a dot folder that the settings name is not baked, and the warning says how to bake it', () => {
-  const { executable, warnings } = buildFiles({
+  const files = {
     'index.js': `process.chdir(__dirname);\nexports.settings = { output: './.built', ignore: ['.git'] };`,
     ...empty('.built/page.js', '.git/HEAD'),
-  });
+  };
+  const { executable, warnings } = buildFiles(files);
   assert.deepEqual(privateFiles(executable), ['index.js']);
   assert.deepEqual(
     warnings.map(({ line, remedy }) => [line, remedy.split('add ').at(-1)]),
     [[2, '--include ./.built.']],
   );
+  assert.deepEqual(buildFiles(files, ['.', '--include', '.built']).warnings, []);
 });
