@@ -1,6 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Context } from '../core/context';
-import type { Answer as AssetAnswer } from '../static/answer';
+import type { Answer as AssetAnswer, HeaderFields } from '../static/answer';
+import { BoundedMap } from '../static/bounded-map';
+import { isUntouched, writeRepeatedHead } from '../static/repeated-head';
 import { sendAnswer } from '../static/send-answer';
 import { sendFile } from '../static/send-file';
 import { dropIfStalled } from '../static/stalled-clients';
@@ -15,15 +17,25 @@ const NOT_MODIFIED = 304;
 /** A smaller body fits the socket's buffer, so it can't be held up by a client that doesn't read. */
 const LARGE_BODY = 64 * 1024;
 
+const REMEMBERED_TYPES = 50;
+
+const fieldsByType = new BoundedMap<HeaderFields>(REMEMBERED_TYPES);
+
+/** Gives the same object for the same headers, so that their head can be repeated. */
+function fieldsFor(type: string, poweredBy: string | false): HeaderFields {
+  const known = fieldsByType.get(type);
+  if (known && known[POWERED_BY] === (poweredBy || undefined)) return known;
+  return fieldsByType.set(type, { 'Content-Type': type, ...(poweredBy && { [POWERED_BY]: poweredBy }) });
+}
+
 /** All headers go in one call, which Node serves much faster than setHeader(). */
 function sendContent(res: ServerResponse, content: string | Uint8Array, type: string, poweredBy: string | false): void {
   const length = typeof content === 'string' ? Buffer.byteLength(content) : content.length;
-  const headers: Record<string, string> = {
-    'Content-Type': String(res.getHeader('content-type') ?? type),
-    'Content-Length': `${length}`,
-  };
-  if (poweredBy) headers[POWERED_BY] = poweredBy;
-  res.writeHead(res.statusCode, headers);
+  if (isUntouched(res)) writeRepeatedHead(res, res.statusCode, fieldsFor(type, poweredBy), `${length}`);
+  else {
+    const fields = fieldsFor(String(res.getHeader('content-type') ?? type), poweredBy);
+    res.writeHead(res.statusCode, { ...fields, 'Content-Length': `${length}` });
+  }
   res.end(content);
   if (length > LARGE_BODY) dropIfStalled(res);
 }

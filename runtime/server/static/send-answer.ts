@@ -1,9 +1,10 @@
 import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import type { Answer, Body, HeaderFields } from './answer';
+import type { Answer, Body } from './answer';
 import { CHUNK_BYTES, copiesOf, slicesOf } from './content';
 import { headersToSet } from './merge-headers';
 import { whenItsTurn } from './pipelining';
+import { isUntouched, writeRepeatedHead } from './repeated-head';
 import { dropIfStalled } from './stalled-clients';
 
 export type ErrorHandler = (error: unknown) => void;
@@ -11,19 +12,16 @@ export type ErrorHandler = (error: unknown) => void;
 /** A plain socket sends from where the bytes lie, so a long write costs no memory. TLS encrypts each write at once. */
 const PLAIN_WRITE_BYTES = 4 * 1024 * 1024;
 
-const { write, end, writeHead } = ServerResponse.prototype;
+const { write, end } = ServerResponse.prototype;
 
 /** Node joins a string to the head and sends both in one plain write, which for a small body beats a gathered one. */
 const LARGEST_TEXT_WRITE = 8 * 1024;
 
-/** A file's answer is the same object at each request, so what is made of its parts is made once. */
-function keptFor<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const made = new WeakMap<Key, Value>();
-  return (key) => made.get(key) ?? (made.set(key, make(key)).get(key) as Value);
-}
+const texts = new WeakMap<Buffer, string>();
 
-const asText = keptFor((body: Buffer) => body.toString('latin1'));
-const asList = keptFor((headers: HeaderFields) => Object.entries(headers).flat());
+/** A file's body is the same object at each request, so its text is made once. */
+const asText = (body: Buffer): string =>
+  texts.get(body) ?? (texts.set(body, body.toString('latin1')).get(body) as string);
 
 /** False if other code, such as compression or a logger, would see the bytes and might change them. */
 function goesStraightToSocket(request: IncomingMessage, response: ServerResponse): boolean {
@@ -33,8 +31,8 @@ function goesStraightToSocket(request: IncomingMessage, response: ServerResponse
 }
 
 function sendHead(response: ServerResponse, answer: Answer): void {
-  if (response.writeHead === writeHead && response.getHeaderNames().length === 0) {
-    response.writeHead(answer.status, asList(answer.headers));
+  if (isUntouched(response)) {
+    writeRepeatedHead(response, answer.status, answer.headers);
     return;
   }
   for (const [name, value] of headersToSet(answer, (name) => response.getHeader(name))) response.setHeader(name, value);
