@@ -8,7 +8,7 @@ import { collectFiles } from './files/collect';
 import { ownOutput } from './files/own-output';
 import { openExecutable, type Slot } from './inject';
 import { checkInput } from './limits';
-import { type Job, type Made, makeExecutable } from './make-executable';
+import type { Job, Made } from './make-executable';
 import { type NodeBinary, provideNode } from './node/provide';
 import { checkNodeOptions } from './node-options';
 import type { BuildOptions } from './options/build-options';
@@ -56,6 +56,9 @@ async function makeAll(jobs: readonly Job[], workplace: Workplace): Promise<Made
     });
     const opened: Promise<Slot | undefined> = opening.catch(() => undefined);
     try {
+      // Loading the rest of the packager takes about as long as copying Node, so the copy gets to start first.
+      await new Promise((resolve) => setImmediate(resolve));
+      const { makeExecutable }: typeof import('./make-executable') = require('./make-executable');
       made.push(await makeExecutable(job, opening, named, workplace));
     } catch (error) {
       (await opened)?.abort();

@@ -4,9 +4,9 @@ import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
 import { parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import type { LoadSite } from './loads';
-import { blurred, MODULE_FOLDER, UNKNOWN, WORKING_FOLDER } from './marks';
+import { blurred, MODULE_FOLDER, RELATIVE_NAME, UNKNOWN, WORKING_FOLDER } from './marks';
 import { literalOf, originOf } from './origins';
-import { canBePath, FS_MODULE, holderOf, type Purpose, RELATIVE_NAME, useOf } from './path-uses';
+import { canBePath, FS_MODULE, holderOf, type Purpose, useOf } from './path-uses';
 import type { Evaluator } from './patterns';
 
 export interface Clue {

@@ -2,14 +2,15 @@
 // elsewhere may be joined to it. So those that exist there are baked.
 import fs from 'node:fs';
 import path from 'node:path';
-import { readWhole } from '../files/disk-file';
+
 import { isInside } from '../files/paths';
 import { IS_CODE, isDotfile, warnOfUnbaked } from './admit';
 import type { Clue } from './clues';
 import type { Findings, Site, TracedModule } from './findings';
-import { UNKNOWN } from './marks';
+import { RELATIVE_NAME, UNKNOWN } from './marks';
 import { bakeOffered, bakeReferenced, isNamedByUser } from './own-paths';
-import { RELATIVE_NAME } from './path-uses';
+
+import { sourceText } from './read-module';
 import type { ModuleTracer } from './trace-module';
 
 /**
@@ -67,9 +68,8 @@ export class Guesses {
       const isData = file.endsWith('.json') && path.basename(file) !== 'package.json' && this.findings.isOwn(file);
       if (!isData || this.#seenJson.has(file) || this.findings.tree.source(file).size > LARGEST_JSON) continue;
       this.#seenJson.add(file);
-      for (const [at, text] of String(readWhole(this.findings.tree.source(file)))
-        .split('\n')
-        .entries()) {
+      const lines = sourceText(this.findings.tree.source(file)).split('\n');
+      for (const [at, text] of lines.entries()) {
         for (const [, name = ''] of text.matchAll(/"((?:[^"\\]|\\.)*)"/g)) {
           if (RELATIVE_NAME.test(name)) this.#addLead({ name, form: 'mentioned', use: 'hand-on', file, line: at + 1 });
         }

@@ -16,6 +16,9 @@ export const MAIN_FILE = '\x05';
 /** Some place on the real disk, such as the user's home. */
 export const ELSEWHERE = `/${UNKNOWN}`;
 
+/** A string that could be a relative path. */
+export const RELATIVE_NAME = /^(\.\.?\/)*[\p{L}\p{N}_][\p{L}\p{N}_./ -]*$/u;
+
 const MARKS = new RegExp(`[${UNKNOWN}-${MAIN_FILE}]`);
 
 export const hasMarks = (pattern: string): boolean => MARKS.test(pattern);

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
 import { childrenOf, isFunction, parentOf, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { isReference, type LoadSite } from './loads';
-import { EXPORTED_BY, isAnchored, MODULE_FILE, MODULE_FOLDER, WORKING_FOLDER } from './marks';
+import { EXPORTED_BY, isAnchored, MODULE_FILE, MODULE_FOLDER, RELATIVE_NAME, WORKING_FOLDER } from './marks';
 import { literalOf, originOf } from './origins';
 import { type Evaluator, resultOf } from './patterns';
 
@@ -28,7 +28,6 @@ const WRITES = /^(write|append|output|ensure|mkd|createWrite|rm|remove|unlink|re
 const WRITES_SECOND = /^(copy|cp|symlink|link)/;
 const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|createRequire|Error)$/;
 const LOADS_FOLDER = /dir|folder|load|require|include/i;
-export const RELATIVE_NAME = /^(\.\.?\/)*[\p{L}\p{N}_][\p{L}\p{N}_./ -]*$/u;
 const RUNS_COMMAND = /^(exec|spawn)/;
 const LONGEST_NAME = 200;
 
