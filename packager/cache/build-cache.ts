@@ -39,6 +39,7 @@ export class BuildCache {
   readonly #scratch = Buffer.allocUnsafe(COPY_SIZE);
   #writer: PackWriter | undefined;
   #changed = false;
+  #isClosed = false;
 
   constructor(cacheFolder: string, project: string) {
     this.#folder = path.join(cacheFolder, CONTENTS_FOLDER, sha256(project).slice(0, 24));
@@ -93,6 +94,8 @@ export class BuildCache {
 
   /** Bytes that are appended one after another lie together, so their extents can be joined. */
   append(bytes: Buffer): Extent {
+    // When one of several steps that run side by side fails, the others end after the build.
+    if (this.#isClosed) throw new Error('The build cache is closed.');
     this.#writer ??= new PackWriter(this.#folder);
     const extent = [this.#writer.name, this.#writer.size, bytes.length] as const;
     this.#writer.append(bytes);
@@ -156,6 +159,7 @@ export class BuildCache {
 
   /** Deletes what wasn't saved. */
   close(): void {
+    this.#isClosed = true;
     for (const { fd } of this.#packs.values()) fs.closeSync(fd);
     this.#packs.clear();
     if (!this.#writer) return;

@@ -4,6 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BuildError } from '../errors';
+import { withWriteStream } from '../files/write-stream';
 import type { Reporter } from '../reporter';
 import { fetchText, fetchWithRetries } from './fetch';
 import { mirrorUrl } from './mirror-url';
@@ -48,7 +49,7 @@ async function save(response: IncomingMessage, file: string, task: string, repor
       yield chunk;
     }
   }
-  await pipeline(response, watch, fs.createWriteStream(file));
+  await withWriteStream(file, (sink) => pipeline(response, watch, sink));
   return hash.digest('hex');
 }
 

@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import tar from 'tar-stream';
 import yauzl from 'yauzl';
+import { withWriteStream } from '../files/write-stream';
 
 /** Where to write each wanted member, by its name below the archive's top folder. */
 type Wanted = Readonly<Record<string, string>>;
@@ -20,12 +21,18 @@ export async function unpackTarGz(archive: string, wanted: Wanted): Promise<void
   async function takeMembers(): Promise<void> {
     for await (const member of members) {
       const file = member.header.type === 'file' && destination(wanted, member.header.name);
-      if (file) await fs.promises.writeFile(file, member as AsyncIterable<Buffer>);
+      if (file) await withWriteStream(file, (sink) => pipeline(member as AsyncIterable<Buffer>, sink));
       else member.resume();
     }
   }
   const inflate = zlib.createGunzip({ chunkSize: 2 ** 20 });
-  await Promise.all([pipeline(fs.createReadStream(archive), inflate, members), takeMembers()]);
+  const taking = takeMembers();
+  try {
+    await Promise.all([pipeline(fs.createReadStream(archive), inflate, members), taking]);
+  } finally {
+    // A member's file may still be open when the archive turns out to be broken.
+    await taking.catch(() => {});
+  }
 }
 
 export async function unpackZip(archive: string, wanted: Wanted): Promise<void> {
@@ -42,7 +49,7 @@ export async function unpackZip(archive: string, wanted: Wanted): Promise<void> 
       const content = await new Promise<NodeJS.ReadableStream>((resolve, reject) => {
         zip.openReadStream(entry, (error, stream) => (error ? reject(error) : resolve(stream)));
       });
-      await pipeline(content, fs.createWriteStream(file));
+      await withWriteStream(file, (sink) => pipeline(content, sink));
     }
   } finally {
     zip.close();

@@ -1,8 +1,17 @@
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const pending = new Set<() => void>();
 
+/** A draft that the system won't delete must not undo the work, or hide why it failed. */
+function attempt(cleanUp: () => void): void {
+  try {
+    cleanUp();
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).syscall) throw error;
+  }
+}
+
 function cleanUpAll(): void {
-  for (const cleanUp of pending) cleanUp();
+  for (const cleanUp of pending) attempt(cleanUp);
   pending.clear();
   stopListening();
 }
@@ -29,8 +38,8 @@ export async function withCleanUp<Result>(cleanUp: () => void, work: () => Promi
   try {
     return await work();
   } finally {
-    cleanUp();
     pending.delete(cleanUp);
+    attempt(cleanUp);
     if (pending.size === 0) stopListening();
   }
 }

@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import zlib from 'node:zlib';
 import tar from 'tar-stream';
 import yazl from 'yazl';
+import { withWriteStream } from '../files/write-stream';
 
 export interface Member {
   readonly name: string;
@@ -25,7 +26,7 @@ export async function writeTarGz(output: string, members: readonly Member[]): Pr
     archive.finalize();
   }
   const gzip = zlib.createGzip({ chunkSize: CHUNK_SIZE });
-  await Promise.all([pipeline(archive, gzip, fs.createWriteStream(output)), addMembers()]);
+  await withWriteStream(output, (sink) => Promise.all([pipeline(archive, gzip, sink), addMembers()]));
 }
 
 export async function writeZip(output: string, members: readonly Member[]): Promise<void> {
@@ -35,7 +36,8 @@ export async function writeZip(output: string, members: readonly Member[]): Prom
   for (const { name, file, mode } of members)
     archive.addFile(file, name, { ...dating, mode: fs.constants.S_IFREG | mode });
   archive.end();
-  const sink = fs.createWriteStream(output);
-  archive.on('error', (error: Error) => sink.destroy(error));
-  await pipeline(archive.outputStream, sink);
+  await withWriteStream(output, (sink) => {
+    archive.on('error', (error: Error) => sink.destroy(error));
+    return pipeline(archive.outputStream, sink);
+  });
 }

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { provideNode } from '#packager/node/provide';
 import { parseTargets } from '#packager/node/target';
+import { delayCreation } from '../support/slow-disk.mjs';
 import {
   goOffline,
   listen,
@@ -60,11 +61,13 @@ test('a server error and a cut connection are tried again', async (t) => {
   assert.equal((await provide(surroundings())).version, VERSION);
 });
 
-test('a download that is always cut leaves nothing in the cache', async (t) => {
+test('a download that is always cut leaves nothing in the cache, even on a slow disk', async (t) => {
   await startMirror(t, files, ({ url }, response) => url === ARCHIVE && cut(response));
   const around = surroundings();
+  const { started, unfinished } = delayCreation(t);
   await assert.rejects(provide(around), { message: /Could not download http.*tar\.gz: the connection was cut\./ });
-  assert.deepEqual(cached(around), []);
+  assert.notEqual(started.length, 0);
+  assert.deepEqual([[...unfinished], cached(around)], [[], []]);
 });
 
 test('a bad checksum leaves nothing in the cache', async (t) => {
