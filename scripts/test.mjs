@@ -1,6 +1,8 @@
-// npm test [-- AREA|FILE ... --node-test-flag ...]: runs every test, or those in the named folders of test/.
+// npm test [-- --all AREA|FILE ... --node-test-flag ...]: runs the tests, or those in the named folders of test/.
+// --all adds the slow ones, which need Wine, qemu, sshd or a framework's install.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
 import { root, setUp } from './set-up.mjs';
 
@@ -13,7 +15,7 @@ function testFiles(area) {
   return names.filter((name) => name.endsWith('.test.mjs')).map((name) => path.join(place, name));
 }
 
-const flags = process.argv.slice(2).filter((argument) => argument.startsWith('-'));
+const flags = process.argv.slice(2).filter((argument) => argument.startsWith('-') && argument !== '--all');
 const areas = process.argv.slice(2).filter((argument) => !argument.startsWith('-'));
 const unknown = areas.find((area) => testFiles(area).length === 0);
 if (unknown !== undefined) {
@@ -24,8 +26,11 @@ if (unknown !== undefined) {
 
 setUp('--internals', '--types');
 const files = (areas.length > 0 ? areas : ['.']).flatMap(testFiles).sort();
-const run = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...flags, ...files], {
+// Node would leave one core idle, which is half of a small machine.
+const concurrency = `--test-concurrency=${os.availableParallelism()}`;
+const run = spawnSync(process.execPath, ['--test', '--test-reporter=spec', concurrency, ...flags, ...files], {
   cwd: root,
+  env: { ...process.env, TEST_SKIP_SLOW: String(!process.argv.includes('--all')) },
   stdio: 'inherit',
 });
 process.exitCode = run.status ?? 1;

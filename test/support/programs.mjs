@@ -20,8 +20,12 @@ export function skipUnless(available, reason) {
   return available || process.env.CI === 'true' ? false : reason;
 }
 
-/** Options for a test that needs these programs: test('...', needs('redis-server'), ...). */
+/** Options for a test that `npm test` leaves to `npm test -- --all`, such as one that installs a framework. */
+export const slow = { skip: process.env.TEST_SKIP_SLOW === 'true' && 'runs with npm test -- --all' };
+
+/** Options for a test that needs these programs: test('...', needs('redis-server'), ...). Wine, qemu and sshd are slow. */
 export function needs(...names) {
+  if (slow.skip && names.some((name) => /^(wine|qemu|sshd)/.test(name))) return slow;
   const missing = names.filter((name) => !findProgram(name));
   return { skip: skipUnless(missing.length === 0, `needs ${missing.join(', ')}`) };
 }
