@@ -36,7 +36,9 @@ export interface Bundle {
   readonly parts: string[];
 }
 
-type Contents = Bundle & { readonly manifest: Pick<Manifest, 'entry' | 'appFolder' | 'atCwd'> };
+type Contents = Bundle & {
+  readonly manifest: Pick<Manifest, 'entry' | 'appFolder' | 'atCwd' | 'run' | 'needsRealPaths' | 'pkg'>;
+};
 
 const LOADER_PARTS = ['loader.js', 'children.js', 'fs-view.js'];
 const APP_PARTS = [...LOADER_PARTS, 'compile.js', 'disk.js', 'esm.js', 'source-maps.js'];
@@ -77,6 +79,9 @@ async function appContents(
       entry: layout.place(app.entry),
       appFolder: layout.place(app.folder) as string,
       atCwd: Object.fromEntries(atCwd),
+      run: app.json.bin || !findings.isOwn(app.entry) ? 'command' : 'script',
+      needsRealPaths: analysis.unpacked.length > 0,
+      pkg: app.json.pkg === undefined ? undefined : true,
     },
   };
 }
@@ -93,7 +98,7 @@ async function serverContents(
     ...assetItems(named.assets, settings, cache),
     { path: appFolder },
   ];
-  return { parts, items, manifest: { appFolder, atCwd: {} } };
+  return { parts, items, manifest: { appFolder, atCwd: {}, run: 'command', needsRealPaths: false } };
 }
 
 function diskKeyOf(items: readonly Item[], cache: BuildCache): string | undefined {
@@ -119,6 +124,13 @@ export async function bundle(named: NamedFiles, node: NodeBinary, workplace: Wor
     nodeVersion: node.version,
     target: node.target.name,
     ...contents.manifest,
+    dataName: settings.name,
+    showsAtCwd: settings.showsAtCwd,
+    startUp:
+      Object.keys(settings.env).length > 0
+        ? { defaults: settings.env, variables: [], envFiles: [], preloads: [], args: [] }
+        : undefined,
+    hideConsole: settings.hideConsole || undefined,
     spa: settings.spa,
     external: settings.external,
     nodeOptions: supportsExecArgv(node.version) ? [] : settings.nodeOption,

@@ -7,6 +7,8 @@ export interface Flag {
   /** What the help calls its value, such as "DIR". A flag without one is a switch, and has a --no- form too. */
   readonly value?: string;
   readonly repeats?: boolean;
+  /** True for a flag with a value that has a --no- form too. */
+  readonly canBeOff?: boolean;
   readonly help: string;
 }
 

@@ -5,13 +5,13 @@ import type { Arguments, Flag } from './command';
 
 export function flagsFor(keys: readonly OptionKey[]): Flag[] {
   return keys.map((key) => {
-    const { type, value, short, help } = OPTIONS[key];
-    return { name: flagOf(key), value, short, help, repeats: type === 'list' || type === 'map' };
+    const { type, value, short, help, canBeOff } = OPTIONS[key];
+    return { name: flagOf(key), value, short, help, canBeOff, repeats: type === 'list' || type === 'map' };
   });
 }
 
 function pairOf(text: string, key: OptionKey): string[] {
-  const pair = /^([^=]+)=(.+)$/.exec(text)?.slice(1);
+  const pair = /^([^=]+)=(.*)$/s.exec(text)?.slice(1);
   if (pair) return pair;
   throw new BuildError(`"${text}" is no value for --${flagOf(key)}.`, `Write --${flagOf(key)} ${OPTIONS[key].value}.`);
 }
@@ -20,7 +20,7 @@ export function optionsFrom(args: Arguments, keys: readonly OptionKey[]): BuildO
   const valueOfKey = (key: OptionKey): unknown => {
     const [name, { type }] = [flagOf(key), OPTIONS[key]];
     if (type === 'map') return Object.fromEntries((args.list(name) ?? []).map((text) => pairOf(text, key)));
-    return type === 'switch' ? args.isOn(name) : type === 'list' ? args.list(name) : args.text(name);
+    return args.isOn(name) ?? (type === 'list' ? args.list(name) : args.text(name));
   };
   return { app: args.positionals[0], ...Object.fromEntries(keys.map((key) => [key, valueOfKey(key)])) };
 }

@@ -6,6 +6,8 @@ type OneOrMany = string | readonly string[];
 export interface BuildOptions {
   /** A folder or a file. Without one, the executable is a server for the assets. */
   readonly app?: string;
+  /** Run the app as `npm start` does. */
+  readonly start?: boolean;
   /** Public folders, each "DIR" or "DIR:/PREFIX". */
   readonly assets?: OneOrMany;
   /** Private folders and files. */
@@ -24,19 +26,26 @@ export interface BuildOptions {
   readonly carry?: OneOrMany;
   readonly external?: OneOrMany;
   readonly unpack?: OneOrMany;
-  readonly atCwd?: OneOrMany;
+  /** `false` keeps the project's entries from appearing in the working directory. */
+  readonly atCwd?: OneOrMany | false;
+  /** Defaults for variables: { NODE_ENV: 'production' }. */
+  readonly env?: Readonly<Record<string, string>>;
   readonly nodeOption?: OneOrMany;
   readonly codeCache?: boolean;
+  readonly hideSource?: boolean;
   readonly out?: string;
   readonly outDir?: string;
   readonly name?: string;
   readonly target?: OneOrMany;
   readonly node?: string;
   readonly nodeVersion?: string | number;
+  /** The languages to keep: "en,de". */
+  readonly locales?: OneOrMany;
   readonly keepSymbols?: boolean;
   readonly archives?: boolean;
   readonly sign?: string;
   readonly icon?: string;
+  readonly hideConsole?: boolean;
   readonly productName?: string;
   readonly company?: string;
   readonly copyright?: string;

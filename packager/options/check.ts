@@ -11,7 +11,9 @@ type Normal<Value> = Value extends boolean | Readonly<Record<string, string>> ? 
 
 /** Each list is an array, and each other value but switches and maps a string. */
 export type Checked = {
-  [Key in OptionKey]?: readonly string[] extends BuildOptions[Key] ? string[] : Normal<NonNullable<BuildOptions[Key]>>;
+  [Key in OptionKey]?: readonly string[] extends BuildOptions[Key]
+    ? string[] | Extract<BuildOptions[Key], false>
+    : Normal<NonNullable<BuildOptions[Key]>>;
 };
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
@@ -20,7 +22,10 @@ const EXPECTED: Record<Option['type'], [description: string, fits: (value: unkno
   switch: ['true or false', (value) => typeof value === 'boolean'],
   text: ['a string that is not empty', (value) => isText(value) || typeof value === 'number'],
   list: ['a string or a list of strings, none of them empty', (value) => [value].flat().every(isText)],
-  map: ['an object of strings', (value) => isObject(value) && Object.values(value).every(isText)],
+  map: [
+    'an object of strings',
+    (value) => isObject(value) && Object.values(value).every((item) => typeof item === 'string'),
+  ],
 };
 
 /** A package's name never starts with a dot or a slash. */
@@ -45,7 +50,11 @@ export function checkOptions(given: object, base: string, origin: string): Check
       throw new BuildError(`There is no option "${name}" ${origin}.`, remedy);
     }
     const key = name as OptionKey;
-    const { type } = OPTIONS[key];
+    const { type, canBeOff } = OPTIONS[key];
+    if (canBeOff && value === false) {
+      checked[key] = false;
+      continue;
+    }
     const [description, fits] = EXPECTED[type];
     if (!fits(value))
       throw new BuildError(`The option "${key}" ${origin} is ${JSON.stringify(value)}.`, `Make it ${description}.`);

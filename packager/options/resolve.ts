@@ -14,9 +14,20 @@ import { type Checked, checkOptions } from './check';
 import { type App, findApp } from './find-app';
 import { mustExist } from './missing-path';
 
-type Lists = 'include' | 'exclude' | 'carry' | 'external' | 'unpack' | 'atCwd' | 'nodeOption';
+type Lists = 'include' | 'exclude' | 'carry' | 'external' | 'unpack' | 'atCwd' | 'nodeOption' | 'locales';
 type Switches =
-  'dotfiles' | 'allowEmpty' | 'spa' | 'brotli' | 'codeCache' | 'keepSymbols' | 'archives' | 'json' | 'quiet';
+  | 'dotfiles'
+  | 'allowEmpty'
+  | 'spa'
+  | 'brotli'
+  | 'codeCache'
+  | 'keepSymbols'
+  | 'archives'
+  | 'json'
+  | 'quiet'
+  | 'hideSource'
+  | 'hideConsole'
+  | 'showsAtCwd';
 
 export interface Settings
   extends Readonly<Record<Lists, string[]>>,
@@ -25,6 +36,7 @@ export interface Settings
   readonly app: App | undefined;
   readonly assets: AssetMount[];
   readonly mime: Record<string, string>;
+  readonly env: Record<string, string>;
   readonly level: number;
   readonly maxSize: number;
   /** Empty if none was named. */
@@ -127,12 +139,16 @@ export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Set
   const settings: Settings = {
     ...{ exclude: [], carry: [], external: [], nodeOption: [], codeCache: true, keepSymbols: false, archives: false },
     ...{ dotfiles: false, allowEmpty: false, spa: false, brotli: false, json: false, quiet: false },
+    ...{ hideSource: false, hideConsole: false },
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     app,
     targets,
     assets: [...new Set(options.assets)].map(resolveAssets),
     include: existing(options.include, 'The path to include'),
-    atCwd: existing(options.atCwd, 'The folder for --at-cwd'),
+    atCwd: existing(options.atCwd || [], 'The folder for --at-cwd'),
+    showsAtCwd: options.atCwd !== false,
+    env: { ...saved.env, ...given.env },
+    locales: (options.locales ?? []).flatMap((text) => text.split(/[\s,]+/)).filter(Boolean),
     unpack: (options.unpack ?? []).flatMap((text) =>
       path.isAbsolute(text) ? existing([text], 'The path to unpack') : text,
     ),
