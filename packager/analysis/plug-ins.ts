@@ -1,7 +1,7 @@
 // Where some code loads modules by a computed name, any of the app's dependencies may be what it loads: a view
 // engine, a log transport, a database driver.
 import path from 'node:path';
-import { isProvided } from '../../runtime/boot/builtins';
+import { isProvided } from '../../runtime/modules/provided';
 import { packageNameOf } from '../../runtime/modules/resolver';
 import { shownPath } from '../shown-path';
 import { dependenciesOf } from './carry-package';

@@ -1,8 +1,7 @@
 // Reads one module, and follows what it loads.
 import path from 'node:path';
-import { isProvided } from '../../runtime/boot/builtins';
-import { OWN_MODULES } from '../../runtime/boot/system';
 import { importTarget } from '../../runtime/modules/package-targets';
+import { isProvided, OWN_MODULES } from '../../runtime/modules/provided';
 import {
   conditionsFor,
   isPath,

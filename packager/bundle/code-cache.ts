@@ -1,7 +1,7 @@
 // Has the target's Node compile code ahead of time, so that the executable only has to load the result.
 import { spawn } from 'node:child_process';
 import v8 from 'node:v8';
-import { type Wrapper, wrap } from '../../runtime/boot/wrappers';
+import { type Wrapper, wrap } from '../../runtime/archive/wrappers';
 import type { BuildCache, Extent } from '../cache/build-cache';
 import { sha256 } from '../cache/sealed-file';
 import type { NodeBinary } from '../node/node-binary';

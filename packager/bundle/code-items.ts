@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { bakedRoot, FILES } from '../../runtime/archive/baked-tree';
 import { type CodeDescription, encodeCode } from '../../runtime/archive/code-entry';
-import { moduleWrapper, systemWrapper } from '../../runtime/boot/wrappers';
+import { moduleWrapper, systemWrapper } from '../../runtime/archive/wrappers';
 import { type Findings, REACH, type TracedModule } from '../analysis/findings';
 import { sourceText } from '../analysis/read-module';
 import type { Item, MadeFile } from '../archive/item';

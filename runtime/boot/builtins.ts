@@ -1,10 +1,7 @@
 // Teaches the built-in modules about baked files, each at the moment the app first asks for it.
 import Module from 'node:module';
 import path from 'node:path';
-import type { Context } from './context';
-import { OWN_MODULES } from './system';
-
-export const isProvided = (id: string): boolean => Module.isBuiltin(id) || OWN_MODULES.has(id);
+import type { BootContext } from './context';
 
 type Feature = 'fs' | 'promises' | 'processes' | 'workers';
 
@@ -21,7 +18,7 @@ export class Builtins {
   readonly #installed = new Set<Feature>();
   #require: NodeJS.Require | undefined;
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: BootContext) {}
 
   #install(feature: Feature): void {
     if (this.#installed.has(feature)) return;

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import type { Task } from '../children/task';
 import { NodeModule } from '../modules/node-module';
-import type { Context } from './context';
-import type { Task } from './task';
+import type { BootContext } from './context';
 
-function runMainFile(context: Context, file: string): void {
+function runMainFile(context: BootContext, file: string): void {
   const filename = file.startsWith('data:') ? undefined : NodeModule._resolveFilename(file, null, true);
   const entry = filename === undefined ? undefined : context.places.find(filename);
   const isCommonJs = entry ? context.code.formatOf(entry) === 'commonjs' : !context.esm().isModuleOnDisk(filename);
@@ -12,12 +12,12 @@ function runMainFile(context: Context, file: string): void {
   else context.esm().runMain(filename ?? file);
 }
 
-function runMain(context: Context, task: Task): void {
+function runMain(context: BootContext, task: Task): void {
   if (task.file !== undefined) runMainFile(context, task.file);
   else context.system('children.js').evaluate(context, task);
 }
 
-export function runTask(context: Context, task: Task): void {
+export function runTask(context: BootContext, task: Task): void {
   const { required = [], imported = [] } = task;
   if (required.length + imported.length === 0) {
     runMain(context, task);

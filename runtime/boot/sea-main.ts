@@ -2,8 +2,8 @@
 // The compile step wraps it in `function boot(require, task)`, whose text also starts each worker thread.
 import { decodeCode } from '../archive/code-entry';
 import { HEADER, HEADER_OFFSET } from '../archive/format';
-import type { Task } from './task';
-import { systemWrapper, toFunction } from './wrappers';
+import { systemWrapper, toFunction } from '../archive/wrappers';
+import type { Task } from '../children/task';
 
 declare const boot: () => void;
 declare const task: Task | undefined;

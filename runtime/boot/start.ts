@@ -1,24 +1,24 @@
 // The loader's entry: opens the archive, puts it behind `require`, and runs what this process or thread is for.
 import { MANIFEST_PATH, type Manifest } from '../archive/manifest';
 import { openArchive } from '../archive/reader';
+import { AS_NODE, EARLIER_NODE_OPTIONS, type Task } from '../children/task';
 import type { EsmLoader } from '../esm';
 import { HOST_KEY, type Host } from '../host';
 import { BakedCode } from '../modules/baked-code';
 import { hookCommonJs } from '../modules/commonjs';
 import { Places } from '../modules/places';
 import { Builtins } from './builtins';
-import type { Context } from './context';
+import type { BootContext } from './context';
 import { runTask } from './run-task';
 import { systemLoader } from './system';
-import { AS_NODE, EARLIER_NODE_OPTIONS, type Task } from './task';
 
-function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: string): Context {
+function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: string): BootContext {
   const archive = openArchive((offset, length) => Buffer.from(memory, offset, length));
   const manifest: Manifest = JSON.parse(String(archive.find(MANIFEST_PATH)?.stored()));
   const system = systemLoader(archive, (id) => builtins.load(id));
   const places = new Places(archive, manifest, system, startFolder);
   let esm: EsmLoader | undefined;
-  const context: Context = {
+  const context: BootContext = {
     archive,
     manifest,
     places,
@@ -36,7 +36,7 @@ function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: st
 }
 
 /** Undefined if the process has been dealt with in another way. */
-function taskOfProcess(context: Context): Task | undefined {
+function taskOfProcess(context: BootContext): Task | undefined {
   const { manifest, places, system } = context;
   const asNode = process.env[AS_NODE] === process.execPath;
   const restarted = process.env[EARLIER_NODE_OPTIONS] !== undefined;

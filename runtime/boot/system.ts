@@ -2,33 +2,19 @@
 import path from 'node:path';
 import { decodeCode } from '../archive/code-entry';
 import type { Archive } from '../archive/types';
-import { systemWrapper, toFunction } from './wrappers';
+import { systemWrapper, toFunction } from '../archive/wrappers';
+import type { BasicParts, LoadSystem } from '../modules/parts';
 
-/** The bundles that the loader may ask for. */
-export interface SystemParts {
+export interface SystemParts extends BasicParts {
   'children.js': typeof import('../children');
-  'compile.js': typeof import('../compile');
-  'disk.js': typeof import('../disk/unpack');
   'esm.js': typeof import('../esm');
-  'fs-view.js': typeof import('../fs-view');
-  'runtime.js': object;
   'serve-assets.js': object;
-  'server.js': object;
-  'source-maps.js': typeof import('../modules/source-maps');
 }
-
-export type LoadSystem = <Name extends keyof SystemParts>(name: Name) => SystemParts[Name];
-
-/** The specifiers that always mean the copy that was baked with the archive. */
-export const OWN_MODULES: ReadonlyMap<string, keyof SystemParts> = new Map([
-  ['baked-pack/runtime', 'runtime.js'],
-  ['baked-pack/server', 'server.js'],
-]);
 
 /** These use the real `fs` and `child_process`, and would otherwise set off their own installation. */
 const LOADER_PARTS = /^(children|compile|disk|esm|fs-view|source-maps)\.js$/;
 
-export function systemLoader(archive: Archive, requireAsApp: (id: string) => unknown): LoadSystem {
+export function systemLoader(archive: Archive, requireAsApp: (id: string) => unknown): LoadSystem<SystemParts> {
   const modules = new Map<string, { exports: unknown }>();
 
   function load(name: string): unknown {
@@ -46,5 +32,5 @@ export function systemLoader(archive: Archive, requireAsApp: (id: string) => unk
     return part.exports;
   }
 
-  return load as LoadSystem;
+  return load as LoadSystem<SystemParts>;
 }

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { AS_NODE, type Task } from '../boot/task';
 import { parseCommandLine } from './command-line';
 import { applyLateOptions } from './node-options';
+import { AS_NODE, type Task } from './task';
 
 const STDIN = 0;
 

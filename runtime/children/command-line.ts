@@ -1,5 +1,5 @@
 // Reads a `node` command line. A SEA takes no options of Node's, so its loader has to.
-import type { Task } from '../boot/task';
+import type { Task } from './task';
 
 export interface CommandLine {
   /** Everything before the script, as process.execArgv has it. */

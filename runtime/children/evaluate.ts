@@ -1,11 +1,11 @@
 import Module from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
-import type { Context } from '../boot/context';
-import type { Task } from '../boot/task';
-import { IMPORT_NAME, moduleWrapper, toFunction } from '../boot/wrappers';
+import { IMPORT_NAME, moduleWrapper, toFunction } from '../archive/wrappers';
+import type { Context } from '../modules/context';
 import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
+import type { Task } from './task';
 
 const NAME = '[eval]';
 

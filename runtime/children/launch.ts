@@ -2,10 +2,10 @@
 import path from 'node:path';
 import { bakedRoot } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
-import type { Context } from '../boot/context';
-import { AS_NODE } from '../boot/task';
+import type { Context } from '../modules/context';
 import { parseCommandLine } from './command-line';
 import { withNodeOptions } from './node-options';
+import { AS_NODE } from './task';
 
 export interface Launch {
   readonly file: string;

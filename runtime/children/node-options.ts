@@ -1,5 +1,5 @@
 // Applies Node's options to a SEA, which reads them only from NODE_OPTIONS, and only as it starts.
-import { EARLIER_NODE_OPTIONS } from '../boot/task';
+import { EARLIER_NODE_OPTIONS } from './task';
 
 type Environment = Record<string, string | undefined>;
 

@@ -1,7 +1,7 @@
 // Passes every new child process through launch.ts.
 import { syncBuiltinESMExports } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import type { Context } from '../boot/context';
+import type { Context } from '../modules/context';
 import { type Launch, redirect } from './launch';
 
 /** What spawn(), exec(), fork() and cluster all hand to ChildProcess.prototype.spawn. */

@@ -3,9 +3,9 @@ import { syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { WorkerOptions } from 'node:worker_threads';
-import type { Context } from '../boot/context';
-import type { Task } from '../boot/task';
+import type { Context } from '../modules/context';
 import { parseCommandLine } from './command-line';
+import type { Task } from './task';
 
 /** Undefined for what Node refuses, so that it can say why. */
 function taskFor(script: unknown, options: WorkerOptions): Task | undefined {

@@ -4,7 +4,7 @@
 // over its bindings, so that hoisted functions work in cycles, and after it comes the code itself. An import is a local
 // variable that the exporting module keeps up to date. So uses of it stay as they are written, and cost nothing.
 import type { AnyNode, Identifier } from 'acorn';
-import { IMPORT_NAME } from '../boot/wrappers';
+import { IMPORT_NAME } from '../archive/wrappers';
 import { Edits } from './edits';
 import { rewriteImportKeyword } from './import-keyword';
 import { DEFAULT_NAME, type ModuleShape, takeBindings } from './module-shape';

@@ -1,6 +1,6 @@
 // Routes `import()` and `import.meta` to the baked loader: Node's own can't see into the archive.
 import type { AnyNode } from 'acorn';
-import { IMPORT_IN_TEXT, IMPORT_NAME } from '../boot/wrappers';
+import { IMPORT_IN_TEXT, IMPORT_NAME } from '../archive/wrappers';
 import type { Edits } from './edits';
 import type { SyntaxTree } from './syntax-tree';
 

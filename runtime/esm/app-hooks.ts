@@ -4,7 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { FILES } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
-import type { Context } from '../boot/context';
+import type { Context } from '../modules/context';
 import { descendants } from '../modules/places';
 import { resolveImport } from './resolve-import';
 

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { isProvided } from '../boot/builtins';
-import type { Context } from '../boot/context';
+import type { Context } from '../modules/context';
 import { resolutionError } from '../modules/package-targets';
+import { isProvided } from '../modules/provided';
 import { packageNameOf } from '../modules/resolver';
 
 export type Resolved =

@@ -3,9 +3,9 @@ import path from 'node:path';
 import { FILES } from '../archive/baked-tree';
 import { type CodeEntry, decodeCode, type ModuleFormat } from '../archive/code-entry';
 import type { Archive, ArchiveEntry } from '../archive/types';
-import type { LoadSystem } from '../boot/system';
-import { type ModuleFunction, moduleWrapper, toFunction } from '../boot/wrappers';
+import { type ModuleFunction, moduleWrapper, toFunction } from '../archive/wrappers';
 import { NodeModule, type ResolveOptions } from './node-module';
+import type { LoadSystem } from './parts';
 import type { Places } from './places';
 import { conditionsFor, NEEDS_COMPILING, type PackageJson, Resolver, SOURCE_EXTENSIONS } from './resolver';
 

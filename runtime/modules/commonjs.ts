@@ -1,12 +1,11 @@
 // Puts baked files behind Node's own CommonJS loader. Each stays a Module with its own name and an entry in
 // require.cache, so it loads once, and tools that hook `require` see what they see under `node`.
 import path from 'node:path';
-import type { Builtins } from '../boot/builtins';
-import type { Context } from '../boot/context';
-import { OWN_MODULES } from '../boot/system';
 import { MAY_BE_MODULE, MAY_IMPORT, textOf } from './baked-code';
+import type { Context } from './context';
 import { importerFor } from './importer';
 import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
+import { OWN_MODULES } from './provided';
 import { hookResolution } from './resolve-require';
 import { NEEDS_COMPILING } from './resolver';
 
@@ -87,7 +86,7 @@ function hookAddons({ places }: Context): void {
   };
 }
 
-export function hookCommonJs(context: Context, builtins: Builtins): void {
+export function hookCommonJs(context: Context, builtins: { prepare(id: string): void }): void {
   const load = NodeModule._load;
   NodeModule._load = function (request, ...rest): unknown {
     const own = OWN_MODULES.get(request);

@@ -1,5 +1,5 @@
-import type { Context } from '../boot/context';
-import { IMPORT_IN_TEXT } from '../boot/wrappers';
+import { IMPORT_IN_TEXT } from '../archive/wrappers';
+import type { Context } from './context';
 
 type Import = (specifier: unknown, options?: ImportCallOptions) => Promise<unknown>;
 

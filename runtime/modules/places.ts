@@ -4,8 +4,8 @@ import path from 'node:path';
 import { bakedRoot, FILES, findFollowingLinks } from '../archive/baked-tree';
 import type { Manifest } from '../archive/manifest';
 import type { Archive, ArchiveEntry } from '../archive/types';
-import type { LoadSystem } from '../boot/system';
 import type { Mount } from '../fs-view';
+import type { LoadSystem } from './parts';
 
 const ROOT = bakedRoot(process.platform);
 const existsOnDisk = fs.existsSync;

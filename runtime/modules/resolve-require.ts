@@ -1,8 +1,8 @@
 // Decides whether a `require` is for the archive or for the real disk.
 import path from 'node:path';
-import { isProvided } from '../boot/builtins';
-import type { Context } from '../boot/context';
+import type { Context } from './context';
 import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
+import { isProvided } from './provided';
 import { isPath, lookupFoldersOf, packageNameOf } from './resolver';
 
 type Parent = LoadedModule | null | undefined;

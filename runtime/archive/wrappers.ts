@@ -1,6 +1,6 @@
 // How each kind of code becomes a function. The build's code cache is valid only for the same text and options.
 import { Script } from 'node:vm';
-import type { ModuleFormat } from '../archive/code-entry';
+import type { ModuleFormat } from './code-entry';
 
 /** Stands in for the keyword in `import()` and `import.meta`. It is as long as that, so columns stay right. */
 export const IMPORT_NAME = '$mport';
