@@ -30,7 +30,12 @@ const files = (areas.length > 0 ? areas : ['.']).flatMap(testFiles).sort();
 const concurrency = `--test-concurrency=${os.availableParallelism()}`;
 const run = spawnSync(process.execPath, ['--test', '--test-reporter=spec', concurrency, ...flags, ...files], {
   cwd: root,
-  env: { ...process.env, TEST_SKIP_SLOW: String(!process.argv.includes('--all')) },
+  env: {
+    ...process.env,
+    TEST_SKIP_SLOW: String(!process.argv.includes('--all')),
+    // A test that downloads a Node starts a mirror of its own.
+    NODEJS_ORG_MIRROR: 'http://127.0.0.1:1',
+  },
   stdio: 'inherit',
 });
 process.exitCode = run.status ?? 1;

@@ -4,13 +4,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { cli, run } from './executables.mjs';
 import { makeFolder } from './folders.mjs';
+import { EXE } from './programs.mjs';
 
 export const node = process.env.TEST_NODE ?? process.execPath;
 export const nodeFlags = process.env.TEST_NODE ? ['--node', node] : [];
 
 /** Builds in `folder`, and returns the executable with what --json says of it. */
 export function buildIn(folder, args = ['.'], options = {}) {
-  const executable = path.join(makeFolder(), 'packed');
+  const executable = path.join(makeFolder(), `packed${EXE}`);
   const result = cli(['build', ...args, ...nodeFlags, '--json', '--out', executable], { cwd: folder, ...options });
   assert.equal(result.status, 0, result.stderr);
   const { executables, warnings } = JSON.parse(result.stdout);

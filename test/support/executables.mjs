@@ -7,7 +7,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { makeFolder } from './folders.mjs';
-import { root } from './programs.mjs';
+import { EXE, isWindows, root } from './programs.mjs';
 
 export const command = path.join(root, 'bin/baked-pack.js');
 export const testCache = path.join(root, '.fixtures/cache');
@@ -25,7 +25,7 @@ export function cli(args, { env, ...options } = {}) {
 
 /** Runs `baked-pack build ...args` in `cwd`, and returns the executable's path. */
 export function pack(cwd, args, options) {
-  const out = path.join(makeFolder(), 'packed');
+  const out = path.join(makeFolder(), `packed${EXE}`);
   const result = cli(['build', ...args, '--out', out], { cwd, ...options });
   assert.equal(result.status, 0, result.stderr);
   return out;
@@ -42,7 +42,10 @@ export function packFiles(files, args = ['.'], options = {}) {
 /** An empty home and working directory, and no Node on the PATH. */
 function bare({ env, ...options }) {
   const home = makeFolder();
-  return { cwd: home, env: { HOME: home, TMPDIR: home, PATH: home, ...env }, ...options };
+  const places = isWindows
+    ? { USERPROFILE: env?.HOME ?? home, TEMP: env?.TMPDIR ?? home, ComSpec: process.env.ComSpec }
+    : undefined;
+  return { cwd: home, env: { HOME: home, TMPDIR: home, PATH: home, ...places, ...env }, ...options };
 }
 
 export function run(executable, args = [], options = {}) {

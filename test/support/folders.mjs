@@ -2,9 +2,11 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
-const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'baked-test-')));
+// The native form also spells out Windows' short names, such as RUNNER~1.
+const scratch = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'baked-test-')));
 fs.chmodSync(scratch, 0o755);
-process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
+// Windows holds on to a program's file for a moment after it has ended.
+process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
 
 /** Writes { 'a/b.txt': content }. An object is written as JSON, and { link } as a symbolic link. */
 export function writeFiles(folder, files) {

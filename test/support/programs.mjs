@@ -4,12 +4,22 @@ import path from 'node:path';
 
 export const root = path.join(import.meta.dirname, '../..');
 
+export const isWindows = process.platform === 'win32';
+/** What a build adds to an executable's name on this system. */
+export const EXE = isWindows ? '.exe' : '';
+
+/** Options for a test of signals, file modes, users, shell scripts or Unix sockets. */
+export const onPosix = { skip: isWindows && 'needs a POSIX system' };
+/** Options for a test of ELF files, /proc or namespaces. */
+export const onLinux = { skip: process.platform !== 'linux' && 'needs Linux' };
+
 function searchPath() {
   const conda = path.join(root, '.fixtures/conda');
   const condaFolders = fs.existsSync(conda) ? fs.readdirSync(conda).map((name) => path.join(conda, name, 'bin')) : [];
   return [...process.env.PATH.split(path.delimiter), '/usr/sbin', '/sbin', ...condaFolders];
 }
 
+/** Finds none on Windows, where the programs of these names take other arguments or paths. */
 export function findProgram(...names) {
   const files = names.flatMap((name) => searchPath().map((folder) => path.resolve(folder, name)));
   return files.find((file) => fs.existsSync(file));
