@@ -9,7 +9,7 @@ import { shownPath } from '../shown-path';
 
 function chosenFile({ out, outDir, name }: Settings, target: Target): string {
   if (outDir) return path.join(outDir, executableName(name, target));
-  if (!out) return path.resolve('dist', name + programEnding(target));
+  if (!out || out.endsWith(path.sep)) return path.resolve(out ?? 'dist', name + programEnding(target));
   return path.extname(out) ? out : out + programEnding(target);
 }
 
