@@ -1,5 +1,6 @@
 // Lays out the tar that runtime/archive/format.ts describes.
 import { createHash } from 'node:crypto';
+import { CHECKSUM_SIZE } from '../../runtime/archive/checksums';
 import { FORMAT_VERSION, HEADER, HEADER_NAME, HEADER_SIZE, MAGIC, TAR_BLOCK } from '../../runtime/archive/format';
 import type { BuildCache, Extent } from '../cache/build-cache';
 import { partsOf } from '../files/disk-file';
@@ -20,6 +21,8 @@ export interface ArchivePlan {
   /** The bytes that the assets take in it. */
   readonly assetSize: number;
   readonly members: readonly Member[];
+  /** The last member's content, which is filled in while the others are written. */
+  readonly checksums: Buffer;
 }
 
 const LOADER_PATH = 'system/loader.js';
@@ -76,14 +79,17 @@ export function planArchive(items: readonly Item[], stored: Map<Content, Stored>
 
   const index = writeIndex(items, placeOf);
   const indexOffset = add(inMemory('index', index));
+  const checksums = Buffer.alloc((end / TAR_BLOCK) * CHECKSUM_SIZE);
+  const checksumOffset = add(inMemory('checksums', checksums));
   const loader = placeOf(items.find((item) => item.path === LOADER_PATH));
   header.write(MAGIC, HEADER.magic, 'latin1');
   header.writeUInt32LE(FORMAT_VERSION, HEADER.version);
+  header.writeUInt32LE(checksumOffset / TAR_BLOCK, HEADER.checksumBlock);
   header.writeDoubleLE(end + END_OF_TAR, HEADER.archiveSize);
   header.writeDoubleLE(indexOffset, HEADER.indexOffset);
   header.writeDoubleLE(index.length, HEADER.indexSize);
   header.writeDoubleLE(loader?.offset ?? 0, HEADER.loaderOffset);
   header.writeDoubleLE(loader?.storedSize ?? 0, HEADER.loaderSize);
   createHash('sha256').update(index).digest().copy(header, HEADER.indexDigest);
-  return { size: end + END_OF_TAR, assetSize, members };
+  return { size: end + END_OF_TAR, assetSize, members, checksums };
 }

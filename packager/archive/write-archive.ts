@@ -5,6 +5,7 @@ import { BLOCK_SIZE } from '../../runtime/archive/format';
 import type { BuildCache } from '../cache/build-cache';
 import { sha256 } from '../cache/sealed-file';
 import { writeAll } from '../files/disk-file';
+import { checksumWriter } from './checksum-writer';
 import { type ArchivePlan, END_OF_TAR, type Member, PART_SIZE, sizeInTar } from './plan';
 
 type Write = (bytes: Buffer) => Promise<void> | void;
@@ -70,7 +71,9 @@ export async function writeArchive(
 ): Promise<void> {
   const scratch = Buffer.allocUnsafe(PART_SIZE + sizeInTar(BLOCK_SIZE));
   let position = offset;
+  const addToChecksums = checksumWriter(plan.checksums);
   const write: Write = (bytes) => {
+    addToChecksums(bytes);
     writeAll(fd, bytes, position);
     position += bytes.length;
     return onWritten(bytes.length);

@@ -1,15 +1,32 @@
 import type { Readable } from 'node:stream';
+import type { Checksums } from './checksums';
 import { type BlockSource, readContent, streamContent } from './content';
-import { BLOCK_SIZE, DIGEST_SIZE, FLAG, GZIP_TRAILER_SIZE, INDEX, KINDS, RECORD, RECORD_SIZE } from './format';
+import {
+  BLOCK_SIZE,
+  DIGEST_SIZE,
+  FLAG,
+  GZIP_TRAILER_SIZE,
+  INDEX,
+  KINDS,
+  RECORD,
+  RECORD_SIZE,
+  type ReadBytes,
+} from './format';
 import type { ArchiveEntry, EntryKind } from './types';
-
-/** Gives a part of the archive: a view of the executable's memory, or bytes read from a file. */
-export type ReadBytes = (offset: number, length: number) => Buffer;
 
 export interface Index {
   readonly bytes: Buffer;
   readonly view: DataView;
+  /** Of `bytes`, in the archive. */
+  readonly offset: number;
   readonly readBytes: ReadBytes;
+  readonly checksums: Checksums;
+}
+
+/** A number in the index, outside the records. */
+export function checkedU32({ view, offset, checksums }: Index, at: number): number {
+  checksums.check(offset + at, Uint32Array.BYTES_PER_ELEMENT);
+  return view.getUint32(at, true);
 }
 
 /** A view of one record. Fields are decoded when they are asked for. */
@@ -24,6 +41,7 @@ export class IndexedEntry implements ArchiveEntry, BlockSource {
   ) {
     this.#index = index;
     this.#start = INDEX.records + id * RECORD_SIZE;
+    index.checksums.check(index.offset + this.#start, RECORD_SIZE);
     this.path = this.#text(RECORD.pathOffset, RECORD.pathSize);
   }
 
@@ -41,7 +59,14 @@ export class IndexedEntry implements ArchiveEntry, BlockSource {
 
   #text(offsetField: number, sizeField: number): string {
     const offset = this.#u32(offsetField);
-    return this.#index.bytes.toString('utf8', offset, offset + this.#u32(sizeField));
+    const size = this.#u32(sizeField);
+    this.#index.checksums.check(this.#index.offset + offset, size);
+    return this.#index.bytes.toString('utf8', offset, offset + size);
+  }
+
+  #checkedBytes(offset: number, length: number): Buffer {
+    this.#index.checksums.check(offset, length, this.path);
+    return this.#index.readBytes(offset, length);
   }
 
   get name(): string {
@@ -88,21 +113,29 @@ export class IndexedEntry implements ArchiveEntry, BlockSource {
     return this.storedPart(0, this.storedSize);
   }
 
+  storedUnchecked(): Buffer {
+    return this.#index.readBytes(this.#f64(RECORD.offset), this.storedSize);
+  }
+
+  isChecked(): boolean {
+    return this.#index.checksums.hasPassed(this.#f64(RECORD.offset), this.storedSize);
+  }
+
   storedPart(start: number, end: number): Buffer {
-    return this.#index.readBytes(this.#f64(RECORD.offset) + start, end - start);
+    return this.#checkedBytes(this.#f64(RECORD.offset) + start, end - start);
   }
 
   storedBlock(block: number): Buffer {
     const startOf = (position: number): number =>
       position * BLOCK_SIZE < this.size
-        ? this.#index.view.getUint32(this.#u32(RECORD.listStart) + position * Uint32Array.BYTES_PER_ELEMENT, true)
+        ? checkedU32(this.#index, this.#u32(RECORD.listStart) + position * Uint32Array.BYTES_PER_ELEMENT)
         : this.storedSize - GZIP_TRAILER_SIZE;
     return this.storedPart(startOf(block), startOf(block + 1));
   }
 
   brotli(): Buffer | undefined {
     const size = this.#u32(RECORD.brotliSize);
-    return size > 0 ? this.#index.readBytes(this.#f64(RECORD.brotliOffset), size) : undefined;
+    return size > 0 ? this.#checkedBytes(this.#f64(RECORD.brotliOffset), size) : undefined;
   }
 
   content(): Buffer {

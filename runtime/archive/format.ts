@@ -2,7 +2,8 @@
 //
 //   "baked-pack.header"        the first member, so its content lies at HEADER_OFFSET
 //   "objects/SHA256[.gz|.br]"  one member for each distinct content
-//   "index"                    the last member
+//   "index"                    the names
+//   "checksums"                one for each block of the tar before it: see checksums.ts
 //
 // The index is used where it lies, with no parsing:
 //
@@ -22,10 +23,14 @@ export const HEADER_OFFSET = TAR_BLOCK;
 export const HEADER_SIZE = 88;
 export const DIGEST_SIZE = 32;
 
+/** Gives a part of the archive: a view of the executable's memory, or bytes read from a file. */
+export type ReadBytes = (offset: number, length: number) => Buffer;
+
 /** Offsets in the header. The magic and the version keep their places in every later format. */
 export const HEADER = {
   magic: 0,
   version: 8, // u32
+  checksumBlock: 12, // u32: the block of the tar at which the checksums start; 0 if there are none
   archiveSize: 16, // f64
   indexOffset: 24, // f64
   indexSize: 32, // f64

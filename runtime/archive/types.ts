@@ -7,6 +7,7 @@ export type EntryKind = 'file' | 'folder' | 'link';
  *   public/  the assets, by URL path
  *   files/   what `fs` and the module loader see below the baked root
  *   code/    compiled modules, and system/, the loader's own parts
+ * What is read is checked first, and damage throws an error with the code ERR_BAKED_PACK_DAMAGED.
  */
 export interface ArchiveEntry {
   /** Separated by slashes, with none in front: "public/logo.svg". */
@@ -34,6 +35,10 @@ export interface ArchiveEntry {
   children(): ArchiveEntry[];
   /** The executable's read-only memory, where a write kills the process. */
   stored(): Buffer;
+  /** The same, for a receiver that checks gzip's own CRC. */
+  storedUnchecked(): Buffer;
+  /** True if all the stored bytes have been read before, so that `stored()` costs nothing. */
+  isChecked(): boolean;
   /** The Brotli form, if it was baked; read-only memory too. */
   brotli(): Buffer | undefined;
   /** A fresh copy of the whole content. */

@@ -6,9 +6,12 @@ const MOST_REMEMBERED = 4000;
 
 const PUBLIC = 'public';
 const VERSION_LENGTH = 32;
+/** Checking more at once would hold up a server's other requests. */
+const QUICKLY_CHECKED = 16 * 1024 * 1024;
 
 function toFileEntry(entry: ArchiveEntry): FileEntry {
   const { size, mimeType, digest } = entry;
+  const isLarge = entry.storedSize > QUICKLY_CHECKED;
   return {
     path: entry.path.slice(PUBLIC.length).normalize('NFC'),
     size,
@@ -17,8 +20,10 @@ function toFileEntry(entry: ArchiveEntry): FileEntry {
     version: digest.slice(0, VERSION_LENGTH),
     stored(encoding) {
       if (encoding === 'br') return entry.brotli();
-      return entry.gzipped === (encoding === 'gzip') ? entry.stored() : undefined;
+      if (entry.gzipped !== (encoding === 'gzip')) return undefined;
+      return entry.gzipped && isLarge ? entry.storedUnchecked() : entry.stored();
     },
+    isSlowToCheck: () => isLarge && !entry.isChecked(),
     read: (target, position) => entry.read(target, position),
     stream: (start, end) => entry.stream(start, end),
   };

@@ -21,6 +21,8 @@ export interface FileEntry {
    * They may be the executable's read-only memory, where a write kills the process.
    */
   stored(encoding: ContentEncoding | 'identity'): Buffer | undefined;
+  /** @internal True while `stored('identity')` would first have to check a large file, which a stream does bit by bit. */
+  isSlowToCheck?(): boolean;
   /** Copies content from `position` on into `target`, and returns the number of bytes; 0 at the end. */
   read(target: Uint8Array, position: number): number;
   /** Streams copies of the content from `start` up to, but not including, `end`. */

@@ -87,6 +87,7 @@ test('tar itself reads an archive', needs('tar'), async () => {
     'baked-pack.header',
     member,
     'index',
+    'checksums',
     '',
   ]);
   assert.ok(zlib.gunzipSync(execFileSync('tar', ['xOf', archive, member])).equals(content));

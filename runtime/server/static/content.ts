@@ -59,9 +59,14 @@ async function* streamExactly(
   if (missing !== 0) throw changedWhileRead(entry);
 }
 
+/** The plain content where it lies, if it can be had at once. */
+export function heldContent(entry: FileEntry): Buffer | undefined {
+  return entry.isSlowToCheck?.() ? undefined : entry.stored('identity');
+}
+
 /** The plain content from `start` up to, but not including, `end`. Nothing is read until the body is. */
 export function contentOf(entry: FileEntry, start = 0, end = entry.size): Body {
-  const stored = entry.stored('identity');
+  const stored = heldContent(entry);
   if (stored) return stored.subarray(start, end);
   if (!isSmallAndCompressed(entry)) return (signal) => streamExactly(entry, start, end, signal);
   const cached = inflated?.get(entry.digest);

@@ -1,6 +1,6 @@
 import type { ContentEncoding, FileEntry, FileSource } from '../../files/file-source';
 import { type Answer, type HeaderFields, joinVary } from './answer';
-import { contentOf } from './content';
+import { contentOf, heldContent } from './content';
 import { fileHeaders, type HeaderPolicy, without } from './file-headers';
 import type { Coding } from './negotiation';
 import { SECOND, type Validators } from './preconditions';
@@ -73,7 +73,7 @@ export function prepareFile(entry: FileEntry, policy: HeaderPolicy, source?: Fil
   const encode = (encoding: ContentEncoding): Representation | undefined => {
     if (plain['Content-Encoding'] !== undefined) return undefined;
     const copy = findCopy(entry, encoding, source);
-    const bytes = copy ? copy.stored('identity') : entry.stored(encoding);
+    const bytes = copy ? heldContent(copy) : entry.stored(encoding);
     if (!copy && !bytes) return undefined;
     // The length tells apart what two builds' compressors made of the same content.
     const version = copy ? `${copy.version}-${encoding}` : `${entry.version}-${encoding}${bytes?.length}`;
@@ -82,7 +82,7 @@ export function prepareFile(entry: FileEntry, policy: HeaderPolicy, source?: Fil
   const br = encode('br');
   const gzip = encode('gzip');
   const headers = br || gzip ? { ...plain, Vary } : plain;
-  return { br, gzip, identity: new Representation(entry, entry.stored('identity'), entry.version, headers) };
+  return { br, gzip, identity: new Representation(entry, heldContent(entry), entry.version, headers) };
 }
 
 /** False if a compressed copy has come, gone or changed since the file was prepared. */
