@@ -52,7 +52,10 @@ function installedForExamples(examples) {
 }
 
 test("the docs' examples type-check", () => {
-  const pages = ['README.md', ...fs.readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`)];
+  const pages = [
+    'README.md',
+    ...fs.readdirSync(path.join(root, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
+  ];
   const examples = pages
     .filter((page) => page.endsWith('.md') && fs.existsSync(path.join(root, page)))
     .flatMap(examplesOf);
