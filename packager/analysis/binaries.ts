@@ -1,22 +1,27 @@
 // Tells addons, shared libraries and programs from other files, and which system each is for.
 import path from 'node:path';
 import type { BuildCache } from '../cache/build-cache';
-import { type DiskFile, readPart } from '../files/disk-file';
-import { ELF_HEADER, ELF_MAGIC } from '../inject/elf';
+import { BuildError } from '../errors';
+import { type DiskFile, readPart, readWhole } from '../files/disk-file';
+import { ELF_64_BIT, ELF_HEADER, ELF_MAGIC, readElfLibraries } from '../inject/elf';
 import { MACH_HEADER, MACH_O_MAGIC } from '../inject/mach-o';
 import { DOS_MAGIC, findPeHeader, PE_HEADER } from '../inject/pe';
+import { possibleAbis } from '../node/abi';
 import type { NodeBinary } from '../node/node-binary';
+import { type Libc, libcOf } from '../node/target';
+import { shownPath } from '../shown-path';
 
 export interface Binary {
   readonly platform: string;
   readonly archs: string[];
-  /** True if it is linked to musl's C library. One that isn't may be static, and run anywhere. */
-  readonly needsMusl?: boolean;
+  /** The C library that it is linked to, on Linux. A static one runs with either. */
+  readonly libc?: Libc;
+  /** For an addon that loads in only one version of Node. */
+  readonly abis?: number[];
 }
 
 const HEAD_SIZE = 4096;
-/** Linkers put the names of the needed libraries near the start. */
-const LIBRARY_NAMES_WITHIN = 2 ** 20;
+const LARGEST_READ = 2 ** 30;
 const ELF_TYPE_OFFSET = 16;
 const ELF_RELOCATABLE = 1;
 const ELF_SYSTEMS: Record<number, string> = { 2: 'netbsd', 6: 'sunos', 9: 'freebsd', 12: 'openbsd' };
@@ -43,8 +48,7 @@ function readBinary(head: Buffer, file: string): Binary | undefined {
     // Android's binaries are marked as Linux's are, so only their names tell.
     const isAndroid = /android-(arm|x64|ia32)/.test(file.split(path.sep).slice(-3).join('/'));
     const platform = ELF_SYSTEMS[head[ELF_HEADER.system] ?? 0] ?? (isAndroid ? 'android' : 'linux');
-    const needsMusl = isAddon(file) && readPart(file, 0, LIBRARY_NAMES_WITHIN).includes('libc.musl-');
-    return { platform, archs: [ELF_MACHINES[head.readUInt16LE(ELF_HEADER.machine)] ?? 'other'], needsMusl };
+    return { platform, archs: [ELF_MACHINES[head.readUInt16LE(ELF_HEADER.machine)] ?? 'other'] };
   }
   const cpuAt = (cpu: number): string => MACH_CPUS[cpu] ?? 'other';
   if (head.readUInt32LE() === MACH_O_MAGIC)
@@ -64,12 +68,31 @@ function readBinary(head: Buffer, file: string): Binary | undefined {
   };
 }
 
+/** Alpine calls its C library "libc.musl-CPU.so.1", and musl's own toolchains "libc.so". */
+function libcNeededBy(image: Buffer): Libc | undefined {
+  const libraries = readElfLibraries(image);
+  if (libraries.includes('libc.so.6')) return 'glibc';
+  return libraries.some((name) => /^libc\.(musl-|so$)/.test(name)) ? 'musl' : undefined;
+}
+
+function describeBinary(source: DiskFile): Binary | undefined {
+  const binary = readBinary(readPart(source.file, 0, HEAD_SIZE), source.file);
+  const isLinux = binary?.platform === 'linux';
+  if (!binary || !(isLinux || isAddon(source.file)) || source.size > LARGEST_READ) return binary;
+  const image = readWhole(source);
+  return {
+    ...binary,
+    libc: isLinux && image[ELF_HEADER.class] === ELF_64_BIT ? libcNeededBy(image) : undefined,
+    abis: isAddon(source.file) ? possibleAbis(image) : undefined,
+  };
+}
+
 export function binaryIn(source: DiskFile, cache: BuildCache): Binary | undefined {
   const { file, executable } = source;
   if (!executable && !BINARY_NAME.test(file) && /\.[a-z]{1,10}$/i.test(file)) return undefined;
   return cache.aboutFile('binary', source, () => {
     try {
-      return readBinary(readPart(file, 0, HEAD_SIZE), file);
+      return describeBinary(source);
     } catch (error) {
       if (error instanceof RangeError) return undefined;
       throw error;
@@ -77,12 +100,31 @@ export function binaryIn(source: DiskFile, cache: BuildCache): Binary | undefine
   });
 }
 
-/** Windows also runs 32-bit programs, though it loads no such addon. */
+/** Windows also runs 32-bit programs, though it loads no such addon. Without `abi`, any version of Node will do. */
 export function runsOn(
-  { platform, archs, needsMusl }: Binary,
+  { platform, archs, libc, abis }: Binary,
   file: string,
-  { target, libc }: Pick<NodeBinary, 'target' | 'libc'>,
+  { target, abi }: Pick<NodeBinary, 'target'> & { readonly abi?: number },
 ): boolean {
-  if (platform !== target.platform || (needsMusl && libc === 'glibc')) return false;
+  if (platform !== target.platform || (libc && libc !== libcOf(target))) return false;
+  if (abi && abis && !abis.includes(abi)) return false;
   return archs.includes(target.arch) || (platform === 'win32' && !isAddon(file) && archs.includes('ia32'));
+}
+
+/** Fails if a package, or the app, has addons for the target's system but none that its version of Node loads. */
+export function checkAbi(binaries: readonly { file: string; binary: Binary }[], node: NodeBinary, name?: string): void {
+  const addons = binaries.filter(({ file, binary }) => isAddon(file) && runsOn(binary, file, { target: node.target }));
+  const [first] = addons;
+  if (!first || addons.some(({ file, binary }) => runsOn(binary, file, node))) return;
+  const loadsHere = addons.find(({ binary }) => binary.abis?.includes(Number(process.versions.modules)));
+  const major = Number.parseInt(node.version, 10);
+  const compiledFor = loadsHere ? `Node ${Number.parseInt(process.versions.node, 10)}` : 'another version of Node';
+  const rebuild = `Run "${['npm rebuild', name].join(' ').trim()}" under Node ${major}, and build again.`;
+  const sameNode = `Or build on the Node that it is for: --node-version ${process.versions.node}`;
+  throw new BuildError(
+    `The addon "${shownPath((loadsHere ?? first).file)}" is compiled for ${compiledFor}, so Node ${node.version} can't load it.`,
+    [rebuild, loadsHere && sameNode, name && `If the app can do without it, add --external ${name}.`]
+      .filter(Boolean)
+      .join('\n  '),
+  );
 }

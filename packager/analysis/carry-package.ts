@@ -5,7 +5,7 @@ import { secretIn } from '../files/secrets';
 import { hostTarget } from '../node/target';
 import { shownPath } from '../shown-path';
 import { admits, listQuietly } from './admit';
-import { binaryIn, isAddon, runsOn } from './binaries';
+import { binaryIn, checkAbi, isAddon, runsOn } from './binaries';
 import type { Manifest } from './disk-tree';
 import type { CarriedPackage, Findings } from './findings';
 import { builtForOtherPlatform, isNamedFor, withoutToolchain } from './platform-packages';
@@ -43,8 +43,9 @@ function settleBinaries(findings: Findings, carried: CarriedPackage, files: Disk
   const { cache, node } = findings.given;
   const binaries = files.flatMap((source) => {
     const binary = binaryIn(source, cache);
-    return binary ? [{ source, binary, fits: runsOn(binary, source.file, node) }] : [];
+    return binary ? [{ source, file: source.file, binary, fits: runsOn(binary, source.file, node) }] : [];
   });
+  checkAbi(binaries, node, carried.name);
   const fitting = binaries.filter(({ fits }) => fits);
   const foreign = binaries.filter(({ fits }) => !fits);
   if (fitting.length > 0)

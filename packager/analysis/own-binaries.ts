@@ -6,7 +6,7 @@ import { isInside } from '../files/paths';
 import { hostTarget } from '../node/target';
 import { shownPath } from '../shown-path';
 import { listQuietly } from './admit';
-import { binaryIn, isAddon, isLibrary, runsOn } from './binaries';
+import { binaryIn, checkAbi, isAddon, isLibrary, runsOn } from './binaries';
 import { GYP_LEFTOVERS } from './carry-package';
 import type { Findings } from './findings';
 
@@ -57,10 +57,11 @@ export function settleOwnBinaries(findings: Findings): string[] {
       ? [{ file: source.file, binary, fits: runsOn(binary, source.file, node) }]
       : [];
   });
+  checkAbi(binaries, node);
   const fitting = binaries.filter(({ fits }) => fits).map(({ file }) => file);
   for (const { file, binary } of binaries.filter(({ fits }) => !fits)) {
     const hasCounterpart = fitting.some((other) => isAddon(other) === isAddon(file));
-    const cause = `"${shownPath(file)}" is built for ${binary.platform} ${binary.archs.join(' and ')}, but the target is ${node.target.name}.`;
+    const cause = `"${shownPath(file)}" is built for ${binary.platform} ${binary.archs.join(' and ')}${binary.libc ? ` with ${binary.libc}` : ''}, but the target is ${node.target.name}.`;
     const remedy = `Put one for ${node.target.name} in its place or beside it, or leave it out with --exclude.`;
     const isNeeded = !hasCounterpart && runsOn(binary, file, { target: hostTarget() });
     if (isNeeded && (isAddon(file) || !named.has(file))) throw new BuildError(cause, remedy);

@@ -1,7 +1,7 @@
 // Packages that hold the binaries for one platform, and that npm installs only for the machine it runs on.
 import { BuildError } from '../errors';
 import type { NodeBinary } from '../node/node-binary';
-import type { Target } from '../node/target';
+import { libcOf, type Target } from '../node/target';
 import type { Manifest } from './disk-tree';
 
 const PLATFORM_WORDS: Record<string, string> = { darwin: 'darwin|macos|osx|mac', win32: 'win32|windows|win' };
@@ -14,7 +14,14 @@ function allows(field: string[] | string | undefined, value: string | undefined)
   return !listed.includes(`!${value}`) && (listed.includes(value) || listed.every((item) => item.startsWith('!')));
 }
 
-export function fitsNode({ os, cpu, libc }: Manifest, node: NodeBinary): boolean {
+/** A platform package from before npm had the "libc" field tells by its name. */
+function libcInName({ name = '', os }: Manifest): string | undefined {
+  if (os === undefined) return undefined;
+  return /(\b|linux)musl/.test(name) ? 'musl' : /\b(gnu|glibc)\b/.test(name) ? 'glibc' : undefined;
+}
+
+export function fitsNode(manifest: Manifest, node: NodeBinary): boolean {
+  const { os, cpu, libc = libcInName(manifest) } = manifest;
   return allows(os, node.target.platform) && allows(cpu, node.target.arch) && allows(libc, node.libc);
 }
 
@@ -40,6 +47,6 @@ export function platformPackagesMissing(specs: readonly string[], target: Target
 export function builtForOtherPlatform(name: string, example: string, target: Target): BuildError {
   return new BuildError(
     `The package "${name}" has no binary for ${target.name}; "${example}" is for another platform.`,
-    `If it publishes one, fetch it with: npm rebuild ${name} --platform=${target.platform} --arch=${target.arch}\n  Or build on ${target.name}. If the app can do without it, add --external ${name}.`,
+    `If it publishes one, fetch it with: npm rebuild ${name} --platform=${target.platform} --arch=${target.arch}${libcOf(target) === 'musl' ? ' --libc=musl' : ''}\n  Or build on ${target.name}. If the app can do without it, add --external ${name}.`,
   );
 }

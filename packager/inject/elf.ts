@@ -2,6 +2,7 @@
 import { readCString, readUint64 } from './bytes';
 
 export const ELF_MAGIC = 0x464c457f;
+export const ELF_64_BIT = 2;
 
 /** Offsets in the file header. */
 export const ELF_HEADER = {

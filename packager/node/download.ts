@@ -7,11 +7,14 @@ import { BuildError } from '../errors';
 import { withWriteStream } from '../files/write-stream';
 import type { Reporter } from '../reporter';
 import { fetchText, fetchWithRetries } from './fetch';
-import { mirrorUrl } from './mirror-url';
-import type { Target } from './target';
+import { mirrorUrl, type Site, sitesFor } from './mirror-url';
+import { libcOf, type Target } from './target';
 import { unpackTarGz, unpackZip } from './unpack';
 
 const OTHER_VERSION = 'Choose another --node-version, or name a Node with --node FILE.';
+const SECOND_MIRROR = `Set NODEJS_UNOFFICIAL_MIRROR to a site with Node's builds for musl. ${OTHER_VERSION}`;
+
+class NotPublished extends BuildError {}
 
 export interface Download {
   readonly binary: string;
@@ -25,14 +28,16 @@ function parseChecksums(text: string): Map<string, string> {
 }
 
 /** Best first. The bare node.exe comes without the licence, but some mirrors hold nothing else for Windows. */
-function publishedNames(version: string, { platform, arch }: Target): string[] {
+function publishedNames(version: string, target: Target): string[] {
+  const { platform, arch } = target;
   if (platform === 'win32') return [`node-v${version}-win-${arch}.zip`, `win-${arch}/node.exe`];
-  return [`node-v${version}-${platform}-${arch === 'ppc64' ? 'ppc64le' : arch}.tar.gz`];
+  const variant = libcOf(target) === 'musl' ? '-musl' : '';
+  return [`node-v${version}-${platform}-${arch === 'ppc64' ? 'ppc64le' : arch}${variant}.tar.gz`];
 }
 
-async function fetchChecksums(version: string): Promise<Map<string, string>> {
-  const address = mirrorUrl(`v${version}/SHASUMS256.txt`);
-  const ifMissing = new BuildError(`There is no Node ${version}: ${address.shown} was not found.`, OTHER_VERSION);
+async function fetchChecksums(version: string, site: Site): Promise<Map<string, string>> {
+  const address = mirrorUrl(`v${version}/SHASUMS256.txt`, site);
+  const ifMissing = new NotPublished(`There is no Node ${version}: ${address.shown} was not found.`, OTHER_VERSION);
   return parseChecksums(await fetchText(address, { ifMissing }));
 }
 
@@ -68,8 +73,8 @@ async function unpack(name: string, archive: string, folder: string): Promise<Do
   return { binary, license: fs.existsSync(licenseFile) ? fs.readFileSync(licenseFile, 'utf8') : undefined };
 }
 
-/** Fetches, checks and unpacks an official build, all inside `folder`. */
-export async function downloadNode(
+async function downloadFrom(
+  site: Site,
   version: string,
   target: Target,
   folder: string,
@@ -77,16 +82,16 @@ export async function downloadNode(
 ): Promise<Download> {
   const task = `Downloading Node ${version} for ${target.name}`;
   reporter.progress({ task });
-  const checksums = await fetchChecksums(version);
+  const checksums = await fetchChecksums(version, site);
   const names = publishedNames(version, target);
-  const ifMissing = new BuildError(
-    `Node ${version} has no build for ${target.name}: ${mirrorUrl(`v${version}/`).shown} lacks ${names[0]}.`,
-    OTHER_VERSION,
+  const ifMissing = new NotPublished(
+    `Node ${version} has no build for ${target.name}: ${mirrorUrl(`v${version}/`, site).shown} lacks ${names[0]}.`,
+    libcOf(target) === 'musl' && sitesFor(target).length === 1 ? SECOND_MIRROR : OTHER_VERSION,
   );
   const archive = path.join(folder, 'download');
   for (const name of names.filter((candidate) => checksums.has(candidate))) {
     try {
-      await fetchWithRetries(mirrorUrl(`v${version}/${name}`), { ifMissing }, async (response) => {
+      await fetchWithRetries(mirrorUrl(`v${version}/${name}`, site), { ifMissing }, async (response) => {
         const [actual, digest] = [await save(response, archive, task, reporter), checksums.get(name)];
         if (actual !== digest) throw new Error(`its checksum is ${actual}, but SHASUMS256.txt says ${digest}`);
       });
@@ -96,4 +101,23 @@ export async function downloadNode(
     }
   }
   throw ifMissing;
+}
+
+/** Fetches, checks and unpacks a build of the Node project, all inside `folder`. */
+export async function downloadNode(
+  version: string,
+  target: Target,
+  folder: string,
+  reporter: Reporter,
+): Promise<Download> {
+  let failure: unknown;
+  for (const site of sitesFor(target)) {
+    try {
+      return await downloadFrom(site, version, target, folder, reporter);
+    } catch (error) {
+      if (!(error instanceof NotPublished)) throw error;
+      failure = error;
+    }
+  }
+  throw failure;
 }

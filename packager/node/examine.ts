@@ -3,6 +3,7 @@ import path from 'node:path';
 import { fingerprint } from '../cache/fingerprint';
 import { readRecord, sha256, writeRecord } from '../cache/sealed-file';
 import { ownVersion } from '../own-package';
+import { namedAbi } from './abi';
 import { type Header, readHeader } from './read-header';
 import { OLDEST_VERSION, supportsAssets } from './version';
 
@@ -12,11 +13,15 @@ export const FUSE = ['NODE_SEA_FUSE', 'fce680ab2cc467b6e072b8b5df1996b2'].join('
 /** The inspector's name for the program, which every build holds, with the version behind it. */
 const VERSION_LABEL = 'node.js/v';
 const VERSION_ROOM = 64;
+/** Raise this when the facts change. */
+const FACTS_FORMAT = 2;
 const LARGEST_NODE = 2 ** 31 - 1;
 
 export interface NodeFacts extends Header {
   /** Without a "v". */
   readonly version: string;
+  /** Its NODE_MODULE_VERSION, or 0 if it doesn't tell. */
+  readonly abi: number;
   /** SHA-256 of the binary, in hex. */
   readonly id: string;
 }
@@ -48,13 +53,13 @@ export async function examineNode(file: string): Promise<Verdict> {
   if (fuse < 0) return 'it lacks the fuse for single executables, so it is a shim, a launcher or not Node';
   if (image.toString('latin1', fuse, fuse + FUSE.length + 2) !== `${FUSE}:0`) return 'it already holds an app';
   if (!version) return 'its version could not be read';
-  return { ...header, version, id: sha256(image) };
+  return { ...header, version, abi: namedAbi(image) ?? 0, id: sha256(image) };
 }
 
 /** The same for a Node outside the cache, whose verdict is remembered for as long as the file is unchanged. */
 export async function examineInstalledNode(file: string, cacheFolder: string): Promise<Verdict> {
   const recordFile = path.join(cacheFolder, 'node', `installed-${sha256(file).slice(0, 16)}.json`);
-  const state = `${ownVersion}:${fingerprint(fs.statSync(file))}`;
+  const state = `${ownVersion}:${FACTS_FORMAT}:${fingerprint(fs.statSync(file))}`;
   const record = readRecord<{ state: string; verdict: Verdict }>(recordFile);
   if (record?.state === state) return record.verdict;
   const verdict = await examineNode(file);

@@ -30,9 +30,18 @@ export interface FetchOptions {
 /** A failure that another try would only repeat. */
 class Refusal extends Error {}
 
+/** proxy-from-env reads npm's other settings, but not this one, in which a name stands for its subdomains too. */
+function isInNpmNoProxy({ hostname, host }: URL): boolean {
+  const listed = process.env.npm_config_noproxy ?? process.env.NPM_CONFIG_NOPROXY ?? '';
+  return (listed.toLowerCase().match(/[^\s,]+/g) ?? []).some((entry) => {
+    const domain = entry.replace(/^\*?\./, '');
+    return entry === '*' || [hostname, host].some((name) => `.${name}`.endsWith(`.${domain}`));
+  });
+}
+
 function agentFor(url: URL, signal: AbortSignal): http.Agent | false {
   const proxy = getProxyForUrl(url.href);
-  if (!proxy) return false;
+  if (!proxy || isInNpmNoProxy(url)) return false;
   if (!/^https?:/i.test(proxy) || !URL.canParse(proxy)) throw new Refusal('the proxy is not an http or https address');
   return url.protocol === 'https:' ? new HttpsProxyAgent(proxy, { signal }) : new HttpProxyAgent(proxy, { signal });
 }

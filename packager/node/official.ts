@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { dropLeastUsed, openSealed, seal } from '../cache/sealed-file';
 import { BuildError } from '../errors';
+import { namedAbi } from './abi';
 import { withDraftFolder } from './draft-folder';
 import { examineNode, type NodeFacts } from './examine';
 import { type NodeBinary, type Surroundings, toNodeBinary } from './node-binary';
@@ -49,5 +50,6 @@ export async function provideOfficialNode(version: string, target: Target, aroun
     file,
     async () => (await openSealed<CachedNode>(file)) ?? fetchInto(file, version, target, around),
   );
-  return toNodeBinary(file, facts, () => license);
+  // A Node that an earlier baked-pack cached has no ABI on record.
+  return toNodeBinary(file, { ...facts, abi: facts.abi ?? namedAbi(fs.readFileSync(file)) ?? 0 }, () => license);
 }

@@ -67,18 +67,16 @@ async function useNamedNode(nodeFile: string, request: NodeRequest): Promise<Nod
 /** The running Node if it makes a self-contained executable, or else the official build of its version. */
 async function useRunningNode(request: NodeRequest): Promise<NodeBinary> {
   const facts = await examineInstalledNode(process.execPath, request.cacheFolder);
-  // A named Linux target means glibc, wherever it is built.
-  const isOtherLibc = typeof facts !== 'string' && facts.libc === 'musl' && request.target !== undefined;
-  if (typeof facts !== 'string' && facts.extraLibraries.length === 0 && !isOtherLibc) {
+  if (typeof facts !== 'string' && facts.extraLibraries.length === 0) {
     return toNodeBinary(process.execPath, facts, () => readLicense(process.execPath));
   }
   try {
     return await provideOfficialNode(process.versions.node, hostTarget(), request);
   } catch (cause) {
     if (!isBuildError(cause)) throw cause;
-    const reason = typeof facts === 'string' ? facts : `it needs ${facts.extraLibraries.join(', ') || 'musl'}`;
+    const reason = typeof facts === 'string' ? facts : `it needs ${facts.extraLibraries.join(', ')}`;
     throw new BuildError(
-      `The running Node, "${process.execPath}", can't be a base: ${reason}. ${cause.message}`,
+      `The running Node, "${process.execPath}", can't be a base: ${reason}. Could not get Node ${process.versions.node} for ${hostTarget().name} instead. ${cause.message}`,
       cause.remedy.includes('--node FILE') ? cause.remedy : `${cause.remedy} Or name another Node with --node FILE.`,
       { cause },
     );

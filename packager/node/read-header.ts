@@ -1,12 +1,12 @@
-import { ELF_HEADER, ELF_MAGIC, readElfInterpreter, readElfLibraries } from '../inject/elf';
+import { ELF_64_BIT, ELF_HEADER, ELF_MAGIC, readElfInterpreter, readElfLibraries } from '../inject/elf';
 import { MACH_HEADER, MACH_O_MAGIC, readMachLibraries } from '../inject/mach-o';
 import { DOS_MAGIC, findPeHeader, PE_HEADER } from '../inject/pe';
-import { makeTarget, type Target } from './target';
+import { type Libc, makeTarget, type Target } from './target';
 
 export interface Header {
   readonly target: Target;
   /** On Linux. */
-  readonly libc?: 'glibc' | 'musl';
+  readonly libc?: Libc;
   /** The shared libraries it needs that are no part of the system. */
   readonly extraLibraries: string[];
 }
@@ -17,7 +17,6 @@ const ELF_MACHINES: Architectures = { 21: 'ppc64', 62: 'x64', 183: 'arm64', 243:
 const MACH_CPUS: Architectures = { 16777223: 'x64', 16777228: 'arm64' };
 const PE_MACHINES: Architectures = { 34404: 'x64', 43620: 'arm64' };
 
-const ELF_64_BIT = 2;
 const ELF_LITTLE_ENDIAN = 1;
 const ELF_FREEBSD = 9;
 const UNIVERSAL_MAGIC = 0xbebafeca;
@@ -39,7 +38,8 @@ function readElfHeader(image: Buffer): Header | string {
   }
   // Nix and Guix name a loader in their own store.
   if (interpreter && !/^(\/usr)?\/lib(64)?\//.test(interpreter)) extraLibraries.push(interpreter);
-  return { target: makeTarget('linux', arch), libc: interpreter?.includes('musl') ? 'musl' : 'glibc', extraLibraries };
+  const libc = interpreter?.includes('musl') ? 'musl' : 'glibc';
+  return { target: makeTarget('linux', arch, libc), libc, extraLibraries };
 }
 
 function readMachHeader(image: Buffer): Header | string {

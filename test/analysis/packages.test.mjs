@@ -80,7 +80,6 @@ test("other platforms' addons and packages are left out", onLinux, () => {
     'node_modules/native/package.json': { name: 'native', optionalDependencies: { 'native-sunos': '1' } },
     'node_modules/native/index.js': 'exports.folder = __dirname;',
     'node_modules/native/prebuilds/here/a.node': elf(here),
-    'node_modules/native/prebuilds/here/a.musl.node': elf(here, 'libc.musl-x86_64.so.1\0'),
     'node_modules/native/prebuilds/other/a.node': elf(other),
     'node_modules/native-sunos/package.json': { name: 'native-sunos', os: ['sunos'] },
   });

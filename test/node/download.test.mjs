@@ -135,19 +135,25 @@ test("a mirror's password is sent to it, and is in no message", async (t) => {
   await assert.rejects(provide(surroundings()), { message });
 });
 
-test('HTTP_PROXY is used, unless NO_PROXY names the mirror', async (t) => {
+test('HTTP_PROXY is used, unless NO_PROXY or the noproxy of npm names the mirror', async (t) => {
   const { requests, host } = await startMirror(t, files);
   const asked = [];
   const proxy = http.createServer(({ url }, response) => {
     asked.push(url);
     response.end(files[new URL(url).pathname]);
   });
-  setEnv(t, { http_proxy: `http://${await listen(t, proxy)}`, no_proxy: '', NO_PROXY: '' });
+  setEnv(t, { http_proxy: `http://${await listen(t, proxy)}`, no_proxy: '', NO_PROXY: '', npm_config_noproxy: '' });
   await provide(surroundings());
   assert.deepEqual([asked.at(-1), requests.length], [`http://${host}${ARCHIVE}`, 0]);
   process.env.NO_PROXY = '127.0.0.1';
   await provide(surroundings());
   assert.deepEqual([asked.length, requests.length], [2, 2]);
+  setEnv(t, { NO_PROXY: '', npm_config_noproxy: 'example.com,27.0.0.1' });
+  await provide(surroundings());
+  assert.deepEqual([asked.length, requests.length], [4, 2]);
+  process.env.npm_config_noproxy = 'example.com, 127.0.0.1';
+  await provide(surroundings());
+  assert.deepEqual([asked.length, requests.length], [4, 4]);
 });
 
 test('HTTPS_PROXY is asked for a tunnel, and its refusal is reported', async (t) => {
@@ -157,7 +163,7 @@ test('HTTPS_PROXY is asked for a tunnel, and its refusal is reported', async (t)
     asked.push(url);
     socket.end('HTTP/1.1 407 Proxy Authentication Required\r\n\r\n');
   });
-  setEnv(t, { https_proxy: `http://${await listen(t, proxy)}`, no_proxy: '', NO_PROXY: '' });
+  setEnv(t, { https_proxy: `http://${await listen(t, proxy)}`, no_proxy: '', NO_PROXY: '', npm_config_noproxy: '' });
   process.env.NODEJS_ORG_MIRROR = `https://${host}`;
   await assert.rejects(provide(surroundings()), { message: /HTTP 407/, remedy: /HTTPS_PROXY/ });
   assert.deepEqual(asked, [host]);

@@ -15,12 +15,17 @@ process.env.no_proxy = [process.env.no_proxy ?? process.env.NO_PROXY, '127.0.0.1
 
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
-export function tinyNode(version, { machine = 183, system = 0, fuse = '0' } = {}) {
+export function tinyNode(version, { machine = 183, system = 0, fuse = '0', loader } = {}) {
   const header = Buffer.alloc(64);
   header.write('\x7fELF\x02\x01\x01', 'latin1');
   header[7] = system;
   header.writeUInt16LE(machine, 18);
-  return Buffer.concat([header, Buffer.from(`node.js/v${version}\0${fuse && `${FUSE}:${fuse}`}\0`)]);
+  const interpreter = Buffer.concat([Buffer.alloc(56), Buffer.from(`${loader}\0`)]);
+  interpreter.writeUInt32LE(3);
+  interpreter.writeUInt32LE(64 + 56, 8);
+  header.writeUInt32LE(64, 32);
+  header.writeUInt16LE(loader ? 1 : 0, 56);
+  return Buffer.concat([header, interpreter, Buffer.from(`node.js/v${version}\0${fuse && `${FUSE}:${fuse}`}\0`)]);
 }
 
 export async function tarGz(members) {
