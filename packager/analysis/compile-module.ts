@@ -7,6 +7,7 @@ import { parse, type SyntaxTree } from '../../runtime/compile/syntax-tree';
 import { NEEDS_COMPILING } from '../../runtime/modules/resolver';
 import { BuildError } from '../errors';
 import { type Facts, factsOf, type LineMapper } from './facts';
+import type { Emitted } from './tsc';
 
 export interface CompileRequest {
   /** The ending of the file's name. */
@@ -15,6 +16,8 @@ export interface CompileRequest {
   readonly format: ModuleFormat | undefined;
   readonly isOwn: boolean;
   readonly compilerOptions?: object;
+  /** What tsc made of it, which is then taken in place of esbuild's work. */
+  readonly emitted?: Emitted;
 }
 
 export interface SyntaxProblem {
@@ -68,11 +71,11 @@ const needsModuleSyntax = ({ nodes }: SyntaxTree): boolean =>
 
 /** TypeScript in a CommonJS package becomes CommonJS, as with tsc, unless it uses what only an ES module has. */
 async function compileSource(source: string, request: CompileRequest): Promise<CompiledModule> {
-  const { code, map } = await transform(source, request);
+  const { code, map } = request.emitted ?? (await transform(source, request));
   const isModule = request.format === 'module';
-  const tree = parse(code, isModule ? 'module' : undefined);
+  const tree = parse(code, isModule && !request.emitted ? 'module' : undefined);
   const facts = factsOf(tree, request.isOwn, mapperOf(map));
-  const mayConvert = !isModule && tree.format === 'module' && !needsModuleSyntax(tree);
+  const mayConvert = !isModule && !request.emitted && tree.format === 'module' && !needsModuleSyntax(tree);
   const converted = mayConvert ? await transform(source, request, 'cjs').catch(() => undefined) : undefined;
   if (!converted) return { format: tree.format, facts, map, code: compileTree(tree, !isModule).code ?? code };
   const loads = facts.loads.map((load) => (load.isLazy ? load : { ...load, kind: 'require' as const }));

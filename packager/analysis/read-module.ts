@@ -1,11 +1,13 @@
 import path from 'node:path';
 import type { ModuleFormat } from '../../runtime/archive/code-entry';
+import { NEEDS_COMPILING } from '../../runtime/modules/resolver';
 import type { MadeFile } from '../archive/item';
 import type { BuildCache, Extent } from '../cache/build-cache';
 import { sha256 } from '../cache/sealed-file';
 import { type DiskFile, readWhole } from '../files/disk-file';
 import type { CompileRequest, SyntaxProblem } from './compile-module';
 import type { Facts } from './facts';
+import { decodeSource } from './tsconfig';
 
 export interface ReadModule {
   readonly format: ModuleFormat;
@@ -21,7 +23,8 @@ export const sourceText = (source: DiskFile): string => String(readWhole(source)
 
 async function compile(source: DiskFile, request: CompileRequest, key: string, cache: BuildCache): Promise<void> {
   const { compileModule }: typeof import('./compile-module') = require('./compile-module');
-  const result = await compileModule(sourceText(source), request);
+  const text = NEEDS_COMPILING.test(source.file) ? decodeSource(readWhole(source)) : sourceText(source);
+  const result = await compileModule(text, request);
   if ('message' in result) return cache.set(key, result);
   const made = [result.code, result.map].flatMap((text) => (text === undefined ? [] : Buffer.from(text)));
   const saved: Saved = { format: result.format, facts: result.facts, digests: made.map(sha256) };
@@ -39,7 +42,8 @@ export async function readModule(
   cache: BuildCache,
 ): Promise<ReadModule | SyntaxProblem> {
   const request = { ...given, ending: path.extname(source.file) };
-  const key = `module ${cache.digestOf(source)} ${JSON.stringify(request)}`;
+  const asked = JSON.stringify(request);
+  const key = `module ${cache.digestOf(source)} ${request.emitted ? sha256(asked) : asked}`;
   if (!cache.get(key)) await compile(source, request, key, cache);
   const { value, extents = [] } = cache.get<Saved>(key) as { value: Saved; extents?: Extent[] };
   if ('message' in value) return value;

@@ -23,6 +23,7 @@ import { type Findings, REACH, type Reach, type TracedModule } from './findings'
 import { hasMarks } from './marks';
 import { Missing } from './missing';
 import { type ReadModule, readModule } from './read-module';
+import { TypeScriptReader } from './read-typescript';
 import { type TsConfig, tsConfigFinder } from './tsconfig';
 
 const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
@@ -38,6 +39,7 @@ function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
 export class ModuleTracer {
   readonly missing: Missing;
   readonly #resolver: Resolver;
+  readonly #typeScript: TypeScriptReader;
   readonly #conditions: Record<Load['kind'], Set<string>>;
   readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
 
@@ -48,6 +50,7 @@ export class ModuleTracer {
     const conditions = (kind: Load['kind']): Set<string> => new Set([...conditionsFor(kind, canRequireEsm), ...extra]);
     this.#conditions = { require: conditions('require'), import: conditions('import') };
     this.#resolver = new Resolver(findings.tree);
+    this.#typeScript = new TypeScriptReader(findings.tree, findings.given.cache, findings.given.app.entry);
     this.missing = new Missing(findings, this);
     this.#tsConfigOf = tsConfigFinder(findings.tree);
   }
@@ -92,28 +95,21 @@ export class ModuleTracer {
     return undefined;
   }
 
-  #read(file: string): Promise<ReadModule | SyntaxProblem> {
+  #read(file: string, reach: Reach): Promise<ReadModule | SyntaxProblem> {
     const { tree, given } = this.findings;
     const type = /\.m[jt]s$/.test(file)
       ? 'module'
       : /\.c[jt]s$/.test(file)
         ? 'commonjs'
-        : this.#resolver.scopeOf(path.dirname(file))?.json.type;
-    const config = NEEDS_COMPILING.test(file) ? this.#tsConfigOf(path.dirname(file)) : undefined;
-    if (config?.compilerOptions.emitDecoratorMetadata) {
-      const message = `"${shownPath(config.file)}" sets emitDecoratorMetadata, which only tsc can do.`;
-      this.findings.warn(
-        undefined,
-        message,
-        'If the app depends on that metadata, compile it with tsc and build the result.',
-      );
-    }
+        : path.extname(file) && this.#resolver.scopeOf(path.dirname(file))?.json.type;
     const format = type === 'module' || type === 'commonjs' ? type : undefined;
-    return readModule(
-      tree.source(file),
-      { format, isOwn: this.findings.isOwn(file), compilerOptions: config?.compilerOptions },
-      given.cache,
-    );
+    const request = { format, isOwn: this.findings.isOwn(file) } as const;
+    if (!NEEDS_COMPILING.test(file)) return readModule(tree.source(file), request, given.cache);
+    const from = path.dirname(file);
+    const resolvesInNode = (specifier: string): boolean =>
+      isProvided(specifier) || this.#resolver.finds(specifier, { from, conditions: this.#conditions.import });
+    const config = this.#tsConfigOf(from);
+    return this.#typeScript.read({ file, config, isLoaded: reach > REACH.perhaps, resolvesInNode }, request);
   }
 
   /** Bakes the package.json files that say how a file is loaded. */
@@ -157,7 +153,7 @@ export class ModuleTracer {
   async trace(waiting: ReadonlyMap<string, Reach>): Promise<TracedModule[]> {
     const reading = [...waiting].map(([file, reach]) => {
       const mayBeCode = IS_CODE.test(file) || (reach > REACH.perhaps && !/\.(json|node)$/.test(file));
-      return this.findings.modules.get(file) ?? (mayBeCode ? this.#read(file) : undefined);
+      return this.findings.modules.get(file) ?? (mayBeCode ? this.#read(file, reach) : undefined);
     });
     const read = await Promise.all(reading);
     return [...waiting].flatMap(([file, reach], at) => this.#add(file, reach, read[at]) ?? []);

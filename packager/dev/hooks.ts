@@ -9,7 +9,8 @@ import { NodeModule } from '../../runtime/modules/node-module';
 import { OWN_MODULES } from '../../runtime/modules/provided';
 import { conditionsFor, isPath, NEEDS_COMPILING, Resolver, SOURCE_EXTENSIONS } from '../../runtime/modules/resolver';
 import { DiskTree } from '../analysis/disk-tree';
-import { tsConfigFinder } from '../analysis/tsconfig';
+import { findTsc, runTsc, type TscResult } from '../analysis/tsc';
+import { decodeSource, tsConfigFinder } from '../analysis/tsconfig';
 import { ownRoot } from '../own-package';
 
 const tree = new DiskTree();
@@ -34,9 +35,24 @@ function redirect(
   return candidates.map((candidate) => resolver.resolve(candidate, request)).find(Boolean);
 }
 
+const tscRuns = new Map<string, TscResult>();
+
+/** As in a build, decorators' metadata takes the project's own tsc. */
+function compileWithTsc(file: string): string | undefined {
+  const config = tsConfigOf(path.dirname(file));
+  const tsc = config?.compilerOptions.emitDecoratorMetadata ? findTsc(config.file, tree) : undefined;
+  if (!config || !tsc) return undefined;
+  if (!tscRuns.has(config.file)) tscRuns.set(config.file, runTsc(tsc, config.file));
+  const emitted = tscRuns.get(config.file)?.outputs.get(file);
+  const map = emitted && JSON.stringify({ ...JSON.parse(emitted.map), sources: [path.basename(file)] });
+  return (
+    map && `${emitted.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`
+  );
+}
+
 function compile(file: string, format: 'cjs' | 'esm'): string {
   const esbuild: typeof import('esbuild') = require('esbuild');
-  return esbuild.transformSync(fs.readFileSync(file, 'utf8'), {
+  return esbuild.transformSync(compileWithTsc(file) ?? decodeSource(fs.readFileSync(file)), {
     loader: path.extname(file).slice(1).replace(/^[cm]/, '') as Loader,
     sourcefile: file,
     format,

@@ -84,6 +84,14 @@ export class Resolver {
     return undefined;
   }
 
+  finds(specifier: string, request: Request): boolean {
+    try {
+      return this.resolve(specifier, request) !== undefined;
+    } catch {
+      return false;
+    }
+  }
+
   /** The nearest package.json, whose "type" and "imports" apply to the files in `from`. */
   scopeOf(from: string): { folder: string; file: string; json: PackageJson } | undefined {
     for (let folder = from; path.basename(folder) !== 'node_modules'; folder = path.dirname(folder)) {

@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
 import { test } from 'node:test';
-import { buildFiles } from '../support/as-under-node.mjs';
+import { buildFiles, buildIn } from '../support/as-under-node.mjs';
 import { cli, run } from '../support/executables.mjs';
 import { makeFolder } from '../support/folders.mjs';
+import { installPackages } from '../support/packages.mjs';
+import { root } from '../support/programs.mjs';
 
 const project = (type) => ({
   'package.json': { type },
@@ -88,4 +92,70 @@ test('a worker or a child may be named as tsc would have named it', () => {
   });
   const { stdout, stderr } = run(executable);
   assert.equal(stdout, 'spawned\nforked\nthread\n', stderr);
+});
+
+const decorated = {
+  'package.json': {},
+  'tsconfig.json': {
+    compilerOptions: {
+      module: 'nodenext',
+      target: 'es2022',
+      types: [],
+      noEmit: true,
+      experimentalDecorators: true,
+      emitDecoratorMetadata: true,
+    },
+    exclude: ['apart.ts'],
+  },
+  'index.ts': `import './reflect'; import { Id, Shape, Size, Oven } from './types';
+    const mark = (..._: unknown[]): void => {};
+    class Loaf { @mark bake(id: Id, shape: Shape, size: Size, oven: Oven): void { throw new Error('burnt'); } }
+    new Loaf().bake(...([] as any as [any, any, any, any]));`,
+  'reflect.ts': `(Reflect as any).metadata = (key: string, types: any) => () => {
+    if (key === 'design:paramtypes') console.log(types.map((type: any) => type.name).join());
+  };`,
+  'types.ts': `export type { Id } from './id'; export interface Shape {} export enum Size { Small } export class Oven {}`,
+  'id.d.ts': 'export type Id = string;',
+};
+
+for (const [version, packages] of [
+  [5, () => installPackages({ typescript: '5.9.3' })],
+  [7, () => root],
+]) {
+  test(`decorators get their metadata from the project's TypeScript ${version}, and never a stale one`, () => {
+    const folder = makeFolder(decorated);
+    fs.mkdirSync(path.join(folder, 'node_modules'));
+    const typescript = 'node_modules/typescript';
+    fs.symlinkSync(path.join(packages(), typescript), path.join(folder, typescript), 'junction');
+    const { stdout, stderr } = run(buildIn(folder).executable);
+    assert.equal(stdout, 'String,Object,Number,Oven\n', stderr);
+    assert.match(stderr, /Loaf\.bake \(.*app.index\.ts:3:/);
+    fs.writeFileSync(path.join(folder, 'id.d.ts'), 'export type Id = boolean;');
+    assert.equal(run(buildIn(folder).executable).stdout, 'Boolean,Object,Number,Oven\n');
+    assert.equal(cli(['dev', '.'], { cwd: folder }).stdout, 'Boolean,Object,Number,Oven\n');
+    fs.copyFileSync(path.join(folder, 'index.ts'), path.join(folder, 'apart.ts'));
+    assert.match(cli(['build', 'apart.ts'], { cwd: folder }).stderr, /apart\.ts" has decorators.*does not compile/);
+  });
+}
+
+test('decorators that need metadata fail the build where TypeScript is not installed', () => {
+  const { status, stderr } = cli(['build', '.'], { cwd: makeFolder(decorated) });
+  assert.match(stderr, /index\.ts" has decorators.*emitDecoratorMetadata, but TypeScript is not installed/);
+  assert.equal(status, 1);
+});
+
+test('an unused import is kept in code for Node, and dropped in code for tsc; UTF-16 is read', () => {
+  const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
+  const { executable } = buildFiles({
+    'package.json': { type: 'module' },
+    'index.ts': `import { unused } from './kept.ts'; import './inexact.ts'; import './tsc/index.ts';`,
+    'kept.ts': `console.log('kept'); export const unused = 1;`,
+    'inexact.ts': `import { unused } from './dropped'; import { Type } from 'types-only';`,
+    'dropped.ts': `console.log('not dropped'); export const unused = 1;`,
+    'tsc/tsconfig.json': utf16('{ "extends": "./base.json" }'),
+    'tsc/base.json': utf16('{ "compilerOptions": { "useDefineForClassFields": false } }').swap16(),
+    'tsc/index.ts': utf16(`import { unused } from './loud.js'; console.log(new (class Pâté { a?: 1 })());`),
+    'tsc/loud.js': `console.log('not dropped'); export const unused = 1;`,
+  });
+  assert.equal(run(executable).stdout, 'kept\nPâté {}\n');
 });
