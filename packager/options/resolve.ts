@@ -1,5 +1,7 @@
 // Turns what the user wrote, in flags and in package.json, into what the build uses. This happens once.
+import fs from 'node:fs';
 import path from 'node:path';
+import type { StartUp } from '../../runtime/archive/start-up';
 import { type AssetMount, parseMount } from '../../runtime/files/mount';
 import { BuildError } from '../errors';
 import { isInside, nearestPackageFolder, statOf, withRealParent } from '../files/paths';
@@ -13,6 +15,7 @@ import type { BuildOptions } from './build-options';
 import { type Checked, checkOptions } from './check';
 import { type App, findApp } from './find-app';
 import { mustExist } from './missing-path';
+import { resolveStartUp } from './start-up';
 
 type Lists = 'include' | 'exclude' | 'carry' | 'external' | 'unpack' | 'atCwd' | 'nodeOption' | 'locales';
 type Switches =
@@ -37,6 +40,12 @@ export interface Settings
   readonly assets: AssetMount[];
   readonly mime: Record<string, string>;
   readonly env: Record<string, string>;
+  /** Its preloads have no paths yet. */
+  readonly startUp: StartUp;
+  /** The folders that an --exclude with a slash may be written from. */
+  readonly excludeFrom: string[];
+  /** The NAME of the folder NAME-data. */
+  readonly dataName: string;
   readonly level: number;
   readonly maxSize: number;
   /** Empty if none was named. */
@@ -50,7 +59,6 @@ export interface Settings
 
 const DEFAULT_LEVEL = 6;
 const MIME_TYPE = /^[\w.+-]+\/[\w.+-]+(; ?[\w-]+=[\w.+-]+)*$/;
-const LOADS_CODE = /^(-r|--require|--import|--(experimental-)?loader|-e|--eval|-p|--print)(=|$)/;
 
 function optionsIn(folder: string | undefined): Checked | undefined {
   const file = folder && path.join(folder, 'package.json');
@@ -100,13 +108,7 @@ function existing(files: string[] | undefined, what: string): string[] {
   return (files ?? []).map((file) => mustExist(file, what) && withRealParent(file));
 }
 
-function checkTogether({ app, assets, out, outDir, targets, archives, nodeOption }: Settings): void {
-  if (!app && assets.length === 0) {
-    refuse(
-      'There is nothing to build.',
-      'Name an app, a folder of assets, or both: baked-pack build ./app --assets ./public',
-    );
-  }
+function checkTogether({ out, outDir, targets, archives }: Settings): void {
   if (out && outDir)
     refuse('Both --out and --out-dir were given.', 'Use --out for one file, or --out-dir for a release.');
   if (out && targets.length > 1)
@@ -114,12 +116,6 @@ function checkTogether({ app, assets, out, outDir, targets, archives, nodeOption
   if (archives && !outDir) refuse('--archives has no folder to write to.', 'Add --out-dir DIR.');
   if (out && statOf(out)?.isDirectory())
     refuse(`The output "${shownPath(out)}" is a folder.`, 'Give --out a file name, or use --out-dir.');
-  for (const option of nodeOption) {
-    if (LOADS_CODE.test(option))
-      refuse(`The Node option "${option}" can't be baked in.`, "Import that code at the top of the app's main file.");
-    if (!option.startsWith('--'))
-      refuse(`"${option}" is no option of Node.`, 'Write it whole: --node-option=--max-old-space-size=4096');
-  }
 }
 
 export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Settings {
@@ -131,23 +127,29 @@ export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Set
     ...(given.outDir && { out: undefined }),
   };
   const options = { ...saved, ...overridden, ...given, mime: { ...saved.mime, ...given.mime } };
-  const app = options.app === undefined ? undefined : findApp(options.app);
-  const field = (key: string): string | undefined => (typeof app?.json[key] === 'string' ? app.json[key] : undefined);
+  const servesAssets = options.app === undefined && !options.start && (options.assets?.length ?? 0) > 0;
+  const found = servesAssets ? undefined : findApp(options.app, options.start);
+  const [app, site] = found && 'site' in found ? [undefined, found] : [found, undefined];
+  const field = (key: string): string | undefined =>
+    typeof found?.json[key] === 'string' ? found.json[key] : undefined;
+  const env = { ...saved.env, ...given.env };
   const { compression = String(DEFAULT_LEVEL), maxSize, icon, company, copyright } = options;
   const targets = parseTargets(options.target ?? []);
   const name = options.name ?? field('name');
   const settings: Settings = {
-    ...{ exclude: [], carry: [], external: [], nodeOption: [], codeCache: true, keepSymbols: false, archives: false },
-    ...{ dotfiles: false, allowEmpty: false, spa: false, brotli: false, json: false, quiet: false },
+    ...{ exclude: [], carry: [], external: [], codeCache: true, keepSymbols: false, archives: false },
+    ...{ dotfiles: false, allowEmpty: false, spa: site?.isSpa ?? false, brotli: false, json: false, quiet: false },
     ...{ hideSource: false, hideConsole: false },
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     app,
     targets,
-    assets: [...new Set(options.assets)].map(resolveAssets),
+    assets: [...new Set([...(site ? [`${site.site}:/`] : []), ...(options.assets ?? [])])].map(resolveAssets),
     include: existing(options.include, 'The path to include'),
     atCwd: existing(options.atCwd || [], 'The folder for --at-cwd'),
     showsAtCwd: options.atCwd !== false,
-    env: { ...saved.env, ...given.env },
+    env,
+    ...resolveStartUp(app, options.nodeOption ?? [], env),
+    excludeFrom: [fs.realpathSync(process.cwd()), ...(app ? [app.folder] : [])],
     locales: (options.locales ?? []).flatMap((text) => text.split(/[\s,]+/)).filter(Boolean),
     unpack: (options.unpack ?? []).flatMap((text) =>
       path.isAbsolute(text) ? existing([text], 'The path to unpack') : text,
@@ -161,7 +163,8 @@ export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Set
       maxSize === undefined
         ? Number.POSITIVE_INFINITY
         : (parseSize(maxSize) ?? refuse(`"${maxSize}" is no size.`, 'Write it like 120MB or 1.5GiB.')),
-    name: fileStem(name || (options.app === undefined ? 'site' : path.parse(options.app).name)),
+    name: fileStem(name || path.parse(options.app ?? app?.folder ?? 'site').name),
+    dataName: fileStem(name || (app ? path.parse(app.entry).name : 'site')),
     product: { name, version: field('version'), license: field('license') },
     windows: {
       icon,
