@@ -17,3 +17,12 @@ export function findFollowingLinks(archive: Archive, path: string): ArchiveEntry
   const entry = archive.find(parent.path + path.slice(slash));
   return entry?.kind === 'link' ? archive.find(entry.target) : entry;
 }
+
+/** The files and links below a folder. */
+export function descendants(folder: ArchiveEntry, withFolders = false, found: ArchiveEntry[] = []): ArchiveEntry[] {
+  for (const child of folder.children()) {
+    if (child.kind !== 'folder' || withFolders) found.push(child);
+    if (child.kind === 'folder') descendants(child, withFolders, found);
+  }
+  return found;
+}

@@ -9,6 +9,8 @@ export const LEFT_OUT_PATH = 'left-out.json';
 export interface LeftOut {
   /** The path in the archive that it would have had. */
   readonly path: string;
+  /** Its path from the app's folder. */
+  readonly name: string;
   /** Completes "It is ...", as "ignored by .gitignore" does. */
   readonly reason: string;
   /** What would bake it, such as "--include ./data/seed.json". */
@@ -35,8 +37,8 @@ export interface Manifest {
   readonly showsAtCwd: boolean;
   /** True if the app has an addon or a program of its own, uses node:sqlite, or was built with --unpack ./PATH. */
   readonly needsRealPaths: boolean;
-  /** The folders that hold build output, and a digest of all that is baked in them. Absent if there are none. */
-  readonly buildOutput?: { readonly folders: string[]; readonly release: string };
+  /** The folders that hold build output or packages, each with a digest of all that is baked in it. */
+  readonly buildOutput?: Record<string, string>;
   /** Absent if there is nothing to do before the main module runs. */
   readonly startUp?: StartUp;
   /** For a package with several commands: the main module of each. */

@@ -29,6 +29,8 @@ export interface ArchiveEntry {
   readonly isPublic: boolean;
   /** True if the file must exist on a real disk when it is used. */
   readonly needsDisk: boolean;
+  /** For a file of the data folder that stands in for an entry: its real path. */
+  readonly diskFile?: string;
   /** For a link: the `path` of its target, which is no link itself. */
   readonly target: string;
   /** For a folder: its entries, sorted by name. */

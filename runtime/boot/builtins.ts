@@ -3,13 +3,14 @@ import Module from 'node:module';
 import path from 'node:path';
 import type { BootContext } from './context';
 
-type Feature = 'fs' | 'promises' | 'processes' | 'workers';
+type Feature = 'fs' | 'promises' | 'processes' | 'workers' | 'sqlite';
 
 const FEATURES: ReadonlyMap<string, Feature[]> = new Map([
   ['fs', ['fs']],
   ['fs/promises', ['fs', 'promises']],
   ['child_process', ['processes']],
   ['cluster', ['processes']],
+  ['sqlite', ['sqlite']],
   ['test', ['processes']],
   ['worker_threads', ['workers']],
 ]);
@@ -24,8 +25,9 @@ export class Builtins {
     if (this.#installed.has(feature)) return;
     this.#installed.add(feature);
     const { system, archive, places } = this.context;
-    if (feature === 'fs') system('fs-view.js').installFsView(archive, places.mounts);
+    if (feature === 'fs') system('fs-view.js').installFsView(archive, places);
     else if (feature === 'promises') system('fs-view.js').installPromisesView();
+    else if (feature === 'sqlite') places.showRoot('addon');
     else if (feature === 'processes') system('children.js').redirectProcesses(this.context);
     else system('children.js').redirectWorkers(this.context);
   }
@@ -36,7 +38,7 @@ export class Builtins {
   }
 
   prepareAll(): void {
-    for (const id of FEATURES.keys()) this.prepare(id);
+    for (const id of FEATURES.keys()) if (id !== 'sqlite' || this.context.places.realRoot) this.prepare(id);
   }
 
   load(id: string): unknown {
@@ -48,7 +50,9 @@ export class Builtins {
   #watchPathOf(name: 'chdir' | 'loadEnvFile'): void {
     const original = process[name] as (file?: unknown) => void;
     const watcher = (...values: unknown[]): void => {
-      const isBaked = values[0] instanceof URL || this.context.places.find(path.resolve(String(values[0] ?? '.env')));
+      const { places } = this.context;
+      const file = values[0] instanceof URL ? undefined : path.resolve(String(values[0] ?? '.env'));
+      const isBaked = file === undefined || places.workingFolder.baked !== undefined || places.find(file);
       const isFirst = isBaked && !this.#installed.has('fs');
       if (isFirst) this.#install('fs');
       Reflect.apply(isFirst ? process[name] : original, process, values);

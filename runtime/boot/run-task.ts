@@ -1,5 +1,6 @@
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Task } from '../children/task';
 import { NodeModule } from '../modules/node-module';
 import type { BootContext } from './context';
@@ -18,13 +19,14 @@ function runMain(context: BootContext, task: Task): void {
 }
 
 export function runTask(context: BootContext, task: Task): void {
-  const { required = [], imported = [] } = task;
-  if (required.length + imported.length === 0) {
+  const { required = [], imported = [], loaders = [] } = task;
+  if (required.length + imported.length + loaders.length === 0) {
     runMain(context, task);
     return;
   }
   const referrer = path.resolve('[preload]');
   for (const id of required) createRequire(referrer)(id);
+  for (const id of loaders) Module.register(id, pathToFileURL(referrer));
   if (imported.length === 0) runMain(context, task);
   else context.esm().importAll(imported, referrer, () => runMain(context, task));
 }

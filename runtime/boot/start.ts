@@ -1,7 +1,7 @@
 // The loader's entry: opens the archive, puts it behind `require`, and runs what this process or thread is for.
 import { MANIFEST_PATH, type Manifest } from '../archive/manifest';
 import { openArchive } from '../archive/reader';
-import { AS_NODE, EARLIER_NODE_OPTIONS, type Task } from '../children/task';
+import { AS_NODE, EARLIER_NODE_OPTIONS, type Task, WORKING_FOLDER } from '../children/task';
 import type { EsmLoader } from '../esm';
 import { HOST_KEY, type Host } from '../host';
 import { BakedCode } from '../modules/baked-code';
@@ -10,6 +10,7 @@ import { Places } from '../modules/places';
 import { Builtins } from './builtins';
 import type { BootContext } from './context';
 import { runTask } from './run-task';
+import { enterFolder, refuse, startUp } from './start-up';
 import { systemLoader } from './system';
 
 function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: string): BootContext {
@@ -44,11 +45,19 @@ function taskOfProcess(context: BootContext): Task | undefined {
     const mayGoOn = system('children.js').settleNodeOptions(manifest.nodeOptions, asNode);
     if (!mayGoOn) return undefined;
   }
-  if (asNode) return system('children.js').actAsNode();
+  if (asNode) {
+    const folder = process.env[WORKING_FOLDER];
+    delete process.env[WORKING_FOLDER];
+    if (folder) enterFolder(places, folder);
+    return system('children.js').actAsNode();
+  }
+  const problem = places.data?.open();
+  if (problem) return refuse(problem);
+  const preloads = startUp(context);
   // Without an app there is no main file, but cluster needs a name for one.
   const file = places.fileOf(manifest.entry ?? manifest.appFolder);
   process.argv[1] = file;
-  return { file };
+  return { file, ...preloads };
 }
 
 export function start(memory: ArrayBuffer, bootSource: string, workerTask?: Task): void {
@@ -56,6 +65,7 @@ export function start(memory: ArrayBuffer, bootSource: string, workerTask?: Task
   const { archive, manifest, places } = context;
   const host: Host = { archive, appFolder: places.bakedPath(manifest.appFolder), spa: manifest.spa };
   Object.defineProperty(process, HOST_KEY, { value: host });
+  if (workerTask?.workingFolder) places.workingFolder.enter(workerTask.workingFolder);
   const task = workerTask ?? taskOfProcess(context);
   if (!task) return;
   if (workerTask?.file) context.system('children.js').actAsFileWorker(workerTask.file);

@@ -2,10 +2,12 @@
 import path from 'node:path';
 import { bakedRoot } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
+import { isInPackage } from '../data/data-folder';
+import { DATA_VARIABLE } from '../data/layout';
 import type { Context } from '../modules/context';
 import { parseCommandLine } from './command-line';
 import { withNodeOptions } from './node-options';
-import { AS_NODE } from './task';
+import { AS_NODE, WORKING_FOLDER } from './task';
 
 export interface Launch {
   readonly file: string;
@@ -36,12 +38,16 @@ const PATH_END = /[\s"'`:;,|&)<>\\/]|$/g;
  * With no place to unpack to, it stays as it is, since the child may only be told of it.
  */
 function withRealPaths({ places }: Context, text: string): string {
-  const rewritten = text.split(BAKED_PATH).map((part) => {
+  const { realRoot } = places;
+  const fixed =
+    realRoot === undefined ? text : text.replaceAll(realRoot + path.sep, () => places.fixedName(realRoot) + path.sep);
+  if (realRoot !== undefined && text.includes(realRoot)) places.showRoot('program');
+  const rewritten = fixed.split(BAKED_PATH).map((part) => {
     const ends = part.startsWith(ROOT) ? Array.from(part.matchAll(PATH_END), (match) => match.index) : [];
     for (const end of ends.reverse().filter((position) => position > ROOT.length)) {
       const entry = places.find(path.resolve(part.slice(0, end)));
       if (entry?.isPublic) break;
-      if (entry) return places.onDiskIfPossible(entry) + part.slice(end);
+      if (entry) return places.forProgram(entry) + part.slice(end);
     }
     return part;
   });
@@ -54,24 +60,31 @@ function asNode(context: Context, launch: Launch, args: readonly string[]): Laun
     ...context.manifest.nodeOptions,
     ...options,
   ]);
-  return { file: process.execPath, args, env, cwd: launch.cwd && withRealPaths(context, launch.cwd) };
+  const folder = launch.cwd && path.resolve(launch.cwd);
+  const isBaked = folder && context.places.archivePath(folder) !== undefined && context.places.find(folder);
+  if (!isBaked) return { file: process.execPath, args, env, cwd: launch.cwd };
+  return { file: process.execPath, args, env: { ...env, [WORKING_FOLDER]: folder }, cwd: undefined };
 }
 
 /** Returns `launch` itself if it has nothing to do with the executable. */
-export function redirect(context: Context, launch: Launch): Launch {
+export function redirect(context: Context, given: Launch): Launch {
+  const { places } = context;
+  const { baked } = places.workingFolder;
+  const launch = baked === undefined ? given : { ...given, cwd: path.resolve(baked, given.cwd ?? '') };
+  const isBaked = (text = ''): boolean => text.includes(ROOT) || text.includes(places.realRoot ?? ROOT);
   const { file, args, cwd, env } = launch;
   const find = (name: string): ArchiveEntry | undefined => context.places.find(path.resolve(cwd ?? '', name));
-  if (file === process.execPath) return asNode(context, launch, withBakedScript(args, cwd, find));
+  if (file === process.execPath) return asNode(context, launch, args);
   if (/[\\/]/.test(file) && isNodeScript(find(file)))
     return asNode(context, launch, [path.resolve(cwd ?? '', file), ...args]);
   const meansNode = /^node(\.exe)?$/.test(file) || file === process.argv0;
   if (meansNode && find(parseCommandLine(args).task.file ?? '')?.kind === 'file') {
-    return asNode(context, launch, withBakedScript(args, cwd, find));
+    return asNode(context, launch, args);
   }
 
   // A shell command or a wrapper such as `nice` that starts this executable, or `node` on a baked script.
   const words = args.map((word) =>
-    word.includes(ROOT) ? word.replace(NODE_IN_SHELL, (_, quote) => quote + quoted(process.execPath)) : word,
+    isBaked(word) ? word.replace(NODE_IN_SHELL, (_, quote) => quote + quoted(process.execPath)) : word,
   );
   if (words.some((word) => word.includes(process.execPath))) {
     const marked = withNodeOptions({ ...env, [AS_NODE]: process.execPath }, context.manifest.nodeOptions);
@@ -79,11 +92,14 @@ export function redirect(context: Context, launch: Launch): Launch {
   }
 
   const program = /[\\/]/.test(file) ? find(file) : undefined;
-  if (!program && ![cwd, ...args, ...Object.values(env)].some((text) => text?.includes(ROOT))) return launch;
+  const { [DATA_VARIABLE]: _, ...others } = env;
+  if (!program && ![cwd, ...args, ...Object.values(others)].some(isBaked)) return launch;
   const real = (text: string): string => withRealPaths(context, text);
-  const variables = Object.entries(env).map(([name, value]) => [name, value && real(value)]);
+  const variables = Object.entries(env).map(([name, value]) => [name, value && name in others ? real(value) : value]);
+  const isOwnProgram =
+    program && places.data?.holds(program.path) && !isInPackage(program.path) && places.data.isWritable();
   return {
-    file: program ? context.places.onDisk(program) : file,
+    file: program ? (isOwnProgram ? places.forProgram(program) : places.onDisk(program)) : file,
     args: args.map(real),
     cwd: cwd && real(cwd),
     env: Object.fromEntries(variables),
@@ -92,15 +108,4 @@ export function redirect(context: Context, launch: Launch): Launch {
 
 function quoted(file: string): string {
   return process.platform === 'win32' ? `"${file}"` : `'${file.replaceAll("'", `'\\''`)}'`;
-}
-
-/** A script named relative to a baked working directory has to stay baked when that directory is unpacked. */
-function withBakedScript(
-  args: readonly string[],
-  cwd: string | undefined,
-  find: (name: string) => ArchiveEntry | undefined,
-): readonly string[] {
-  const { task, args: scriptArgs } = parseCommandLine(args);
-  if (cwd === undefined || task.file === undefined || !find(task.file)) return args;
-  return args.with(args.length - scriptArgs.length - 1, path.resolve(cwd, task.file));
 }

@@ -9,8 +9,12 @@ export interface Task {
   /** Modules named by --require and --import. */
   readonly required?: string[];
   readonly imported?: string[];
+  /** Those named by --loader. */
+  readonly loaders?: string[];
   /** In a worker thread: the folder that was the working directory when the process started. */
   readonly startFolder?: string;
+  /** And the baked folder that is the working directory now, if one is. */
+  readonly workingFolder?: string;
 }
 
 /**
@@ -21,3 +25,6 @@ export const AS_NODE = 'BAKED_PACK_AS_NODE';
 
 /** Set where options were handed on in NODE_OPTIONS. It holds that variable's earlier value. */
 export const EARLIER_NODE_OPTIONS = 'BAKED_PACK_EARLIER_NODE_OPTIONS';
+
+/** Set for such a child whose working directory is a baked folder. */
+export const WORKING_FOLDER = 'BAKED_PACK_CWD';

@@ -26,7 +26,10 @@ export function redirectWorkers({ bootSource, places }: Context): void {
     if (!main) return [script, options];
     const given = Array.isArray(options.execArgv) ? parseCommandLine(options.execArgv) : undefined;
     const { required, imported, inputType } = given?.task ?? {};
-    const task: Task = { ...main, required, imported, inputType, startFolder: places.startFolder };
+    const { startFolder, workingFolder } = places;
+    const task: Task = { ...main, required, imported, inputType, startFolder, workingFolder: workingFolder.baked };
+    // A worker can't take the process to the data folder, where its addons will look.
+    if (places.realRoot !== undefined && workingFolder.baked !== undefined) places.showRoot('addon');
     // A worker refuses options that are for a whole process, such as the heap size; it has those already.
     const execArgv = given?.options.filter((option) => !process.execArgv.includes(option));
     return [`(${bootSource})(require, ${JSON.stringify(task)})`, { ...options, eval: true, execArgv }];

@@ -5,7 +5,7 @@ import { isOwnedAlone, PRIVATE_MODE } from './trust';
 
 const CHUNK_SIZE = 1024 * 1024;
 
-function digestOnDisk(file: string): string {
+export function digestOnDisk(file: string): string {
   const crypto: typeof import('node:crypto') = require('node:crypto');
   const hash = crypto.createHash('sha256');
   const chunk = Buffer.allocUnsafe(CHUNK_SIZE);

@@ -44,12 +44,14 @@ function* walk(source: string, destination: string, copy: Copy, above: ReadonlyM
   const { options, locator } = copy;
   if (options.filter && !(yield options.filter(source, destination))) return;
   const place = locator.locate(source);
-  if (place?.isReal !== false && !fs.lstatSync(source).isDirectory()) {
+  const isKept = locator.locate(destination)?.kept !== undefined;
+  if (place?.isReal !== false && !isKept && !fs.lstatSync(source).isDirectory()) {
     return realFs.cpSync(place?.redirect ?? source, path.resolve(destination), { ...options, filter: undefined });
   }
   // A link into the executable would lead nowhere for other programs, so its target is copied in its place.
   const own = fs.lstatSync(source);
-  const stats = options.verbatimSymlinks ? own : fs.statSync(source);
+  const keepsLink = options.verbatimSymlinks || (place?.isReal !== false && !options.dereference);
+  const stats = keepsLink ? own : fs.statSync(source);
   const existing = fs.lstatSync(destination, { throwIfNoEntry: false });
   const isLinkToFolder = stats.isDirectory() && existing?.isSymbolicLink();
   if (!isLinkToFolder) checkKinds(source, stats.isDirectory(), destination, existing);

@@ -1,4 +1,5 @@
-export type SystemCode = 'EACCES' | 'EBADF' | 'EEXIST' | 'EINVAL' | 'EISDIR' | 'ENOENT' | 'ENOTDIR' | 'EROFS' | 'EXDEV';
+export type SystemCode =
+  'EACCES' | 'EBADF' | 'EEXIST' | 'EINVAL' | 'EISDIR' | 'ENOENT' | 'ENOTDIR' | 'ENOTEMPTY' | 'EROFS' | 'EXDEV';
 
 let systemErrors: Map<string, { errno: number; text: string }> | undefined;
 
@@ -14,6 +15,14 @@ export function systemError(code: SystemCode, syscall: string, path?: string, de
   const paths = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
   const error = Object.assign(new Error(`${code}: ${text}, ${syscall}${paths}`), { errno, code, syscall });
   return Object.assign(error, path === undefined ? {} : { path }, dest === undefined ? {} : { dest });
+}
+
+/** Adds to the message, and to the stack, which is what an uncaught error shows. */
+export function withLine(error: Error, line = ''): Error {
+  const { message, stack } = error;
+  return line
+    ? Object.assign(error, { message: message + line, stack: stack?.replace(message, () => message + line) })
+    : error;
 }
 
 export function codedError(code: string, message: string, type: ErrorConstructor = Error): Error {

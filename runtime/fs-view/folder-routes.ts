@@ -1,32 +1,53 @@
 import fs = require('node:fs');
 
+import { OWN_FOLDER } from '../data/layout';
 import { encodeName, type Options, toOptions } from './arguments';
 import { openDir } from './dir';
 import { systemError } from './errors';
 import type { Locator, Place } from './locator';
-import { realFs } from './real-fs';
+import { existsOnDisk, realFs } from './real-fs';
 import { entryAt, passOn, type Route, type Routes } from './route';
 
 /** libuv's numbers for the kinds of entry. */
 const DIRENT_TYPES = { file: 1, folder: 2, link: 3 };
 const Dirent = fs.Dirent as unknown as new (name: string, type: number, parentPath: string) => fs.Dirent;
 
-/** True where the view has something to list, even if the disk has a folder there too. */
-const isListed = (place: Place | undefined): place is Place =>
-  place !== undefined && (!place.isReal || (place.mount?.kind === 'overlay' && place.entry?.kind === 'folder'));
+const typeOf = (item: fs.Dirent): number => item[Object.getOwnPropertySymbols(item)[0] as never];
 
-function listOne(folder: string, locator: Locator, syscall: string): fs.Dirent[] {
+const isRealFolder = (file: string): boolean => existsOnDisk(file) && realFs.existsSync(`${file}/`);
+
+/** The working directory is the user's, and so is each folder in it that was not made for a baked one. */
+function isUsersFolder({ mount, absolute, kept, isReal }: Place, { data }: Locator): boolean {
+  return Boolean(mount?.isByName) && isReal && kept === undefined && !data?.madeFolders.read().has(absolute);
+}
+
+/** True where the view has something to list, even if the disk has a folder there too. */
+function isListed(place: Place | undefined, locator: Locator, options: Options = {}): boolean {
+  if (!place?.isReal) return place !== undefined;
+  // Each item names its folder, as the caller wrote it.
+  if (place.redirect !== undefined && options.withFileTypes) return true;
+  const isOverlaid = place.mount?.kind === 'overlay' || place.kept !== undefined;
+  return isOverlaid && place.entry?.kind === 'folder' && !isUsersFolder(place, locator);
+}
+
+export function listOne(folder: string, locator: Locator, syscall: string): fs.Dirent[] {
   const place = locator.locate(folder);
-  const readDisk = (): fs.Dirent[] =>
+  const { data } = locator;
+  const readDisk = (real: string): fs.Dirent[] =>
     realFs
-      .readdirSync(place?.redirect ?? folder, { withFileTypes: true })
-      .map((item) => (place?.redirect ? Object.assign(item, { parentPath: folder }) : item));
-  if (!isListed(place)) return readDisk();
+      .readdirSync(real, { withFileTypes: true })
+      .map((item) => (real === folder ? item : new Dirent(item.name, typeOf(item), folder)));
+  if (!place || !isListed(place, locator)) return readDisk(place?.redirect ?? folder);
   const entry = entryAt(place, syscall);
   if (entry.kind !== 'folder') throw systemError('ENOTDIR', syscall, folder);
-  const baked = entry.children().map((child) => new Dirent(child.name, DIRENT_TYPES[child.kind], folder));
-  if (!place.isReal) return baked;
-  const merged = new Map([...baked, ...readDisk()].map((item) => [item.name, item]));
+  const isKept = data !== undefined && data.holds(entry.path) && data.exists;
+  const children = isKept ? data.childrenOf(entry) : entry.children();
+  const baked = children.map((child) => new Dirent(child.name, DIRENT_TYPES[child.kind], folder));
+  const written = isKept ? data.placesOf(entry.path).reverse().filter(isRealFolder) : [];
+  const real = [...written, ...(place.isReal && place.kept === undefined ? [place.absolute] : [])];
+  if (real.length === 0) return baked;
+  const isShown = ({ name }: fs.Dirent): boolean => name !== OWN_FOLDER;
+  const merged = new Map([...baked, ...real.flatMap(readDisk).filter(isShown)].map((item) => [item.name, item]));
   return [...merged.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
 }
 
@@ -68,10 +89,13 @@ function list(start: string, options: Options, locator: Locator, syscall: string
   return results;
 }
 
-function listing(answer: (folder: string, options: Options, locator: Locator) => unknown): Route {
+function listing(answer: (folder: string, options: Options, locator: Locator) => unknown, fixed?: Options): Route {
   return (args, locator) => {
     const place = locator.locate(args[0]);
-    return isListed(place) ? () => answer(place.given, toOptions(args[1]), locator) : passOn(args, 0, place);
+    const options = { ...toOptions(args[1]), ...fixed };
+    return place && isListed(place, locator, options)
+      ? () => answer(place.given, options, locator)
+      : passOn(args, 0, place);
   };
 }
 
@@ -94,7 +118,8 @@ const readFolder = listing((folder, options, locator) => list(folder, options, l
 
 export const folderRoutes: Routes = {
   readdir: (args, locator) => readFolder(args, locator) ?? topOfDisk(args, locator),
-  opendir: listing((folder, options, locator) =>
-    openDir(folder, list(folder, { ...options, withFileTypes: true }, locator, 'opendir') as fs.Dirent[]),
+  opendir: listing(
+    (folder, options, locator) => openDir(folder, list(folder, options, locator, 'opendir') as fs.Dirent[]),
+    { withFileTypes: true },
   ),
 };

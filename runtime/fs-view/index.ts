@@ -12,17 +12,15 @@ import { envFileRoute } from './env-file';
 import { FileHandle } from './file-handle';
 import { folderRoutes } from './folder-routes';
 import { intercept, patchCallback, patchPromise, patchSync } from './forms';
-import { Locator } from './locator';
-import type { Mount } from './mount';
+import { Locator, type Surroundings } from './locator';
 import { blobRoute, opening, readRoutes, realPathRoute } from './read-routes';
+import { removeRoutes } from './remove-routes';
 import type { Route } from './route';
 import { promisesWatchRoute, watchRoutes } from './watchers';
 import { patchWorkingFolder } from './working-folder';
 import { writeRoutes } from './write-routes';
 
-export type { Mount };
-
-const pathRoutes = { ...readRoutes, ...folderRoutes, ...copyRoutes, ...writeRoutes };
+const pathRoutes = { ...readRoutes, ...folderRoutes, ...copyRoutes, ...writeRoutes, ...removeRoutes };
 const nativeRealPath = realPathRoute('realpath');
 
 let installed: Locator | undefined;
@@ -66,10 +64,9 @@ function patchPromisesOnUse(): void {
   }
 }
 
-/** `mounts` may grow afterwards. */
-export function installFsView(archive: Archive, mounts: Mount[]): void {
+export function installFsView(archive: Archive, surroundings: Surroundings): void {
   if (installed) return;
-  installed = new Locator(archive, mounts);
+  installed = new Locator(archive, surroundings);
   patchFunctions(installed);
   patchPromisesOnUse();
   patchWorkingFolder(installed);

@@ -1,3 +1,4 @@
+import { findFollowingLinks } from '../archive/baked-tree';
 import type { Archive, ArchiveEntry } from '../archive/types';
 
 export interface Lookup {
@@ -35,4 +36,13 @@ export function lookUp(archive: Archive, path: string, ignoresCase: boolean): Lo
     current = child ? found(archive, child) : ABSENT;
   }
   return current.unfollowed ? current : ABSENT;
+}
+
+/** For a path with no entry: what it is once the links among its folders are followed. */
+export function canonicalPath(archive: Archive, path: string): string {
+  for (let end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1)) {
+    const folder = findFollowingLinks(archive, path.slice(0, end));
+    if (folder) return folder.path + path.slice(end);
+  }
+  return path;
 }

@@ -1,6 +1,7 @@
 import fs = require('node:fs');
 
 import type { ArchiveEntry } from '../archive/types';
+import { IN_RELEASE } from '../data/layout';
 import { bytesOf, encodeName, encodingOf, type Options, onlyReads, toOptions } from './arguments';
 import { codedError, systemError } from './errors';
 import { CallbackValues } from './forms';
@@ -65,7 +66,8 @@ const hasAsyncNoEntry = (): boolean => realFs.stat.toString().includes('throwIfN
 function statting(syscall: 'stat' | 'lstat'): Route {
   return (args, locator) => {
     const place = locator.locate(args[0]);
-    if (!place || place.isReal) return passOn(args, 0, place);
+    const isBakedLink = syscall === 'lstat' && place?.kept !== undefined && place.unfollowed?.kind === 'link';
+    if (!place || (place.isReal && !isBakedLink)) return passOn(args, 0, place);
     const { bigint, throwIfNoEntry } = toOptions(args[1]);
     return (form) => {
       const link = syscall === 'lstat' && place.unfollowed?.kind === 'link' && place.unfollowed;
@@ -76,10 +78,12 @@ function statting(syscall: 'stat' | 'lstat'): Route {
   };
 }
 
-function access(place: Place, [, mode]: unknown[]): void {
+function access(place: Place, [, mode]: unknown[], { data }: Locator): void {
   const entry = entryAt(place, 'access');
   const wanted = typeof mode === 'number' ? mode : 0;
-  if (wanted & W_OK && place.mount?.kind !== 'overlay') throw systemError('EROFS', 'access', place.given);
+  const isWritable = (): boolean | undefined =>
+    place.mount?.kind === 'overlay' || (place.kept !== undefined && !entry.isPublic && data?.isWritable());
+  if (wanted & W_OK && !isWritable()) throw systemError('EROFS', 'access', place.given);
   const isRunnable = process.platform === 'win32' || entry.mode & EXECUTE_BITS;
   if (wanted & X_OK && !isRunnable) throw systemError('EACCES', 'access', place.given);
 }
@@ -89,12 +93,29 @@ function firstMissing(place: Place, locator: Locator): Place {
   return parent?.failure && !parent.isReal ? firstMissing(parent, locator) : { ...place, given: place.absolute };
 }
 
+/** A file of the data folder keeps the name of the root that it was asked by, as its baked neighbours do. */
+function writtenRealPath(place: Place, locator: Locator): string {
+  const file = place.redirect ?? place.absolute;
+  const { data, paths } = locator;
+  if (place.kept === undefined || !data || !realFs.lstatSync(file, { throwIfNoEntry: false }))
+    return realFs.realpathSync(file);
+  const [real, top] = [realFs.realpathSync(file), data.exists ? realFs.realpathSync(data.folder) : data.folder];
+  if (!(real + paths.sep).startsWith(top + paths.sep)) return real;
+  const relative = paths.relative(top, real).replaceAll(paths.sep, '/').replace(IN_RELEASE, '');
+  return locator.pathOf({ path: relative ? `${data.root}/${relative}` : data.root }, place.mount);
+}
+
 /** The errors differ, since Node's plain `realpath` is written in JavaScript and calls `lstat` on each name. */
 export function realPathRoute(syscall: 'lstat' | 'realpath'): Route {
-  return reading((place, args, locator) => {
-    const entry = entryAt(syscall === 'lstat' ? firstMissing(place, locator) : place, syscall);
-    return encodeName(locator.pathOf(entry, place.mount), toOptions(args[1]));
-  });
+  return (args, locator) => {
+    const place = locator.locate(args[0]);
+    if (!place || (place.isReal && place.kept === undefined)) return passOn(args, 0, place);
+    return () => {
+      const found = place.isReal && !place.entry ? writtenRealPath(place, locator) : undefined;
+      const entry = (): ArchiveEntry => entryAt(syscall === 'lstat' ? firstMissing(place, locator) : place, syscall);
+      return encodeName(found ?? locator.pathOf(entry(), place.mount), toOptions(args[1]));
+    };
+  };
 }
 
 export const blobRoute: Route = reading((place, args) => {

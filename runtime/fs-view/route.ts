@@ -1,5 +1,5 @@
 import type { ArchiveEntry } from '../archive/types';
-import { systemError } from './errors';
+import { systemError, withLine } from './errors';
 import type { Locator, Place } from './locator';
 
 /** Does the work of one call synchronously, whichever form was called. */
@@ -33,5 +33,5 @@ export function failing(error: unknown): Job {
 
 export function entryAt(place: Place, syscall: string): ArchiveEntry {
   if (place.entry) return place.entry;
-  throw systemError(place.failure ?? 'ENOENT', syscall, place.given);
+  throw withLine(systemError(place.failure ?? 'ENOENT', syscall, place.given), place.hint);
 }

@@ -1,12 +1,15 @@
 import { EventEmitter } from 'node:events';
+import type { Copies } from '../data/copies';
+import { isInPackage } from '../data/data-folder';
 import { toOptions } from './arguments';
 import { abortError } from './errors';
 import type { Place } from './locator';
-import { entryAt, type Route, type Routes, reading } from './route';
+import { realFs } from './real-fs';
+import { entryAt, passOn, type Route, type Routes } from './route';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 
-/** A baked file never changes, so all that is left of a watcher is that it keeps the process alive. */
+/** A read-only file never changes, so all that is left of a watcher is that it keeps the process alive. */
 class InertWatcher extends EventEmitter {
   #timer: NodeJS.Timeout | undefined = setInterval(() => undefined, LONGEST_DELAY);
 
@@ -39,18 +42,38 @@ type Listener = (...values: unknown[]) => void;
 
 const polled = new Map<string, InertWatcher>();
 
+/** Below the app's root a file may change after all, so its place in the data folder is watched. */
+function watching(inert: (place: Place, args: unknown[]) => unknown): Route {
+  return (args, locator) => {
+    const place = locator.locate(args[0]);
+    if (!place || place.isReal) return passOn(args, 0, place);
+    const { data } = locator;
+    const { entry, kept } = place;
+    const mayChange = kept !== undefined && !entry?.isPublic && !isInPackage(kept) && place.mount?.kind !== 'overlay';
+    if (!mayChange || !data) return () => inert(place, args);
+    const file = data.newPlace(kept);
+    const show = (copies: Copies): unknown =>
+      entry?.kind === 'file' ? copies.copy(entry, file) : realFs.mkdirSync(file, { recursive: true });
+    if (entry && !data.attempt(show)) return () => inert(place, args);
+    args[0] = file;
+    return undefined;
+  };
+}
+
 /** These have one form only, which is synchronous. */
 export const watchRoutes: Routes = {
-  watch: reading((place, args) => entryAt(place, 'watch') && new InertWatcher(args[1])),
-  watchFile: reading(({ absolute }, args) => {
+  watch: watching((place, args) => entryAt(place, 'watch') && new InertWatcher(args[1])),
+  watchFile: watching(({ absolute }, args) => {
     const watcher = polled.get(absolute) ?? new InertWatcher(args[1]);
     polled.set(absolute, watcher);
     return watcher.on('change', args.at(-1) as Listener);
   }),
   unwatchFile(args, locator) {
-    const absolute = locator.locate(args[0])?.absolute ?? '';
+    const place = locator.locate(args[0]);
+    const absolute = place?.absolute ?? '';
     const watcher = polled.get(absolute);
-    if (!watcher) return undefined;
+    if (!watcher && place?.kept !== undefined && !place.isReal) args[0] = locator.data?.newPlace(place.kept);
+    if (!watcher) return place?.isReal ? passOn(args, 0, place) : undefined;
     return () => {
       if (typeof args[1] === 'function') watcher.off('change', args[1] as Listener);
       else watcher.removeAllListeners('change');
@@ -69,4 +92,4 @@ async function* noChanges(place: Place, options: unknown): AsyncGenerator<never>
   yield* [];
 }
 
-export const promisesWatchRoute: Route = reading((place, args) => noChanges(place, args[1]));
+export const promisesWatchRoute: Route = watching((place, args) => noChanges(place, args[1]));

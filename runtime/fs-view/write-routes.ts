@@ -1,37 +1,21 @@
-import fs = require('node:fs');
-
 import { pathText, toOptions } from './arguments';
-import { type SystemCode, systemError } from './errors';
+import { copyToWorkingFolder, type Effect, keepInData } from './copy-up';
+import { type SystemCode, systemError, withLine } from './errors';
 import type { Locator, Place } from './locator';
-import { realFs } from './real-fs';
 import { failing, type Job, passOn, type Route, type Routes } from './route';
-import { writeEntry } from './write-entry';
 
-/** What a call does to a path. Only "create" does not need it to exist. */
-type Effect = 'create' | 'change' | 'remove';
+export type Refusal = (code: SystemCode, place: Place) => Error;
 
-const isReadOnly = (place: Place): boolean => !place.isReal && place.mount?.kind !== 'overlay';
+/** In the cache a change of mode does no harm, but what was written there would be lost. */
+export function isReadOnly({ mount, kept, entry, isReal }: Place, effect?: Effect): boolean {
+  if (!mount || mount.kind === 'overlay' || (isReal && mount.kind === 'mirror' && effect === 'change')) return false;
+  return kept === undefined || Boolean(entry?.isPublic);
+}
 
-let isCopyingUp = false;
-
-/** In an overlay, puts on the disk what the caller has been told is there: the baked folder, and the baked file. */
-function copyUp(place: Place, locator: Locator): void {
-  const parent = locator.locate(locator.paths.dirname(place.absolute));
-  const isBakedOnly = place.entry && !place.isReal;
-  if (isBakedOnly || (parent?.entry?.kind === 'folder' && !parent.isReal)) {
-    const isFolder = isBakedOnly && place.entry.kind === 'folder';
-    realFs.mkdirSync(isFolder ? place.absolute : locator.paths.dirname(place.absolute), { recursive: true });
-  }
-  if (!isBakedOnly || place.entry.kind !== 'file') return;
-  // Other processes see the whole file or none.
-  const draft = `${place.absolute}.${process.pid}.tmp`;
-  isCopyingUp = true;
-  try {
-    writeEntry(place.entry, draft, 'w');
-    fs.renameSync(draft, place.absolute);
-  } finally {
-    isCopyingUp = false;
-  }
+/** Turns the data folder's own refusal into the error of the call that met it. */
+export function explained(error: unknown, refusal: Refusal, place: Place): unknown {
+  const { remedy } = error as { remedy?: string };
+  return remedy ? withLine(refusal('EROFS', place), `\n  ${remedy}`) : error;
 }
 
 /** Refuses the write to `args[index]`, or gets the real disk ready for it. */
@@ -40,20 +24,23 @@ export function guard(
   index: number,
   locator: Locator,
   effect: Effect,
-  refusal: (code: SystemCode, place: Place) => Error,
+  refusal: Refusal,
 ): Job | undefined {
   const place = locator.locate(args[index]);
-  if (!place) return undefined;
-  if (isReadOnly(place)) {
-    const failure = effect === 'create' || place.unfollowed ? undefined : place.failure;
-    return failing(refusal(failure ?? 'EROFS', place));
-  }
+  if (!place?.mount) return passOn(args, index, place);
+  const isAbsent = !place.isReal && !place.unfollowed && place.mount.kind !== 'overlay';
+  if (isAbsent && effect === 'change') return failing(refusal(place.failure ?? 'ENOENT', place));
+  if (isReadOnly(place, effect)) return failing(refusal('EROFS', place));
+  if (place.isReal && place.mount.kind === 'mirror' && effect === 'change') return passOn(args, index, place);
   try {
-    if (place.mount?.kind === 'overlay' && effect !== 'remove' && !isCopyingUp) copyUp(place, locator);
+    const file =
+      place.mount.kind === 'overlay' ? copyToWorkingFolder(place, effect, locator) : keepInData(place, effect, locator);
+    if (file === undefined) return failing(refusal(place.failure ?? 'ENOENT', place));
+    if (file !== place.absolute || place.redirect !== undefined) args[index] = file;
+    return undefined;
   } catch (error) {
-    return failing(error);
+    return failing(explained(error, refusal, place));
   }
-  return passOn(args, index, place);
 }
 
 function writing(syscall: string, effect: Effect, suffix = ''): Route {
@@ -63,18 +50,34 @@ function writing(syscall: string, effect: Effect, suffix = ''): Route {
 
 /** For a call with a source and a destination, whose errors name both. */
 export function pairError(args: unknown[], syscall: string): (code: SystemCode) => Error {
-  return (code) => systemError(code, syscall, pathText(args[0]), pathText(args[1]));
+  const [source, destination] = args.map(pathText);
+  return (code) => systemError(code, syscall, source, destination);
 }
 
-export const openForWriting: Route = writing('open', 'create');
+const openToChange = writing('open', 'write');
+const openAnew = writing('open', 'replace');
+const isFresh = (flags: unknown): boolean => typeof flags === 'string' && /[wx]/.test(flags);
 
-const makeFolder = writing('mkdir', 'create');
-const makeTemporary = writing('mkdtemp', 'create', 'XXXXXX');
-const remove = writing('rm', 'remove');
+export const openForWriting: Route = (args, locator) => (isFresh(args[1]) ? openAnew : openToChange)(args, locator);
+
+/** The name is only the start of one, and the result is in the terms in which it was given. */
+function temporary(syscall: string): Route {
+  return (args, locator) => {
+    const prefix = pathText(args[0]);
+    if (prefix === undefined) return undefined;
+    const probe = [`${prefix}XXXXXX`];
+    const refused = guard(probe, 0, locator, 'write', (code, place) => systemError(code, syscall, place.given));
+    if (probe[0] !== `${prefix}XXXXXX`) args[0] = probe[0]?.slice(0, -'XXXXXX'.length);
+    return refused;
+  };
+}
+
+const makeFolder = writing('mkdir', 'replace');
+const makeFolders = writing('mkdir', 'folders');
 
 export const writeRoutes: Routes = {
-  writeFile: openForWriting,
-  appendFile: openForWriting,
+  writeFile: (args, locator) => (isFresh(toOptions(args[2]).flag ?? 'w') ? openAnew : openToChange)(args, locator),
+  appendFile: openToChange,
   truncate: writing('open', 'change'),
   chmod: writing('chmod', 'change'),
   lchmod: writing('open', 'change'),
@@ -82,36 +85,29 @@ export const writeRoutes: Routes = {
   lchown: writing('lchown', 'change'),
   utimes: writing('utime', 'change'),
   lutimes: writing('lutime', 'change'),
-  unlink: writing('unlink', 'remove'),
-  rmdir: writing('rmdir', 'remove'),
-  mkdtemp: makeTemporary,
-  mkdtempDisposable: makeTemporary,
-  mkstemp: writing('mkstemp', 'create', 'XXXXXX'),
+  mkdtemp: temporary('mkdtemp'),
+  mkdtempDisposable: temporary('mkdtemp'),
   mkdir(args, locator) {
     const place = locator.locate(args[0]);
-    if (!place?.entry || place.isReal) return makeFolder(args, locator);
-    const isSatisfied = place.entry.kind === 'folder' && toOptions(args[1]).recursive;
-    if (!isSatisfied) return failing(systemError('EEXIST', 'mkdir', place.given));
-    return isReadOnly(place) ? () => undefined : makeFolder(args, locator);
-  },
-  rm(args, locator) {
-    const place = locator.locate(args[0]);
-    const isSatisfied = place && isReadOnly(place) && !place.unfollowed && toOptions(args[1]).force;
-    return isSatisfied ? () => undefined : remove(args, locator);
-  },
-  rename(args, locator) {
-    const refusal = pairError(args, 'rename');
-    const source = locator.locate(args[0]);
-    if (source?.entry && !source.isReal) return failing(refusal('EROFS'));
-    return guard(args, 0, locator, 'remove', refusal) ?? guard(args, 1, locator, 'create', refusal);
+    const isRecursive = toOptions(args[1]).recursive;
+    const make = isRecursive ? makeFolders : makeFolder;
+    if (!place?.entry || place.isReal || place.mount?.isByName) return make(args, locator);
+    if (place.entry.kind !== 'folder' || !isRecursive) return failing(systemError('EEXIST', 'mkdir', place.given));
+    return place.mount?.kind === 'overlay' ? make(args, locator) : () => undefined;
   },
   link(args, locator) {
     const refusal = pairError(args, 'link');
     const source = locator.locate(args[0]);
-    const refused = guard(args, 1, locator, 'create', refusal);
+    const refused = guard(args, 1, locator, 'write', refusal);
     if (refused || !source || source.isReal) return refused ?? passOn(args, 0, source);
     // This is the answer on which callers fall back to a copy.
     return failing(refusal(source.failure ?? 'EXDEV'));
   },
-  symlink: (args, locator) => guard(args, 1, locator, 'create', pairError(args, 'symlink')),
+  symlink(args, locator) {
+    const refused = guard(args, 1, locator, 'write', pairError(args, 'symlink'));
+    // The kernel follows the link, and knows the root only as the data folder.
+    const target = locator.paths.isAbsolute(pathText(args[0]) ?? '') ? locator.locate(args[0]) : undefined;
+    const isKept = target?.kept !== undefined && target.mount?.kind !== 'overlay';
+    return refused ?? (isKept ? guard(args, 0, locator, 'write', pairError(args, 'symlink')) : undefined);
+  },
 };

@@ -64,7 +64,12 @@ export class BakedCode {
     const canRequireEsm = Boolean((process.features as { require_module?: boolean }).require_module);
     const conditions = new Set(options?.conditions ?? [...conditionsFor(kind, canRequireEsm), ...extraConditions()]);
     const exact = kind === 'import' ? undefined : Object.keys(NodeModule._extensions);
-    const request = { from: path.dirname(fromFile), conditions, extensions: exact, lookupFolders: options?.paths };
+    const request = {
+      from: path.dirname(this.places.fixedName(fromFile)),
+      conditions,
+      extensions: exact,
+      lookupFolders: options?.paths,
+    };
     const found = this.#resolver.resolve(specifier, request);
     return found ?? this.resolveAsSource(specifier, fromFile, conditions);
   }
@@ -96,6 +101,7 @@ export class BakedCode {
   }
 
   #codeOf(entry: ArchiveEntry): CodeEntry {
+    if (entry.diskFile !== undefined) return this.#compileLate(entry, textOf(entry));
     let code = this.#codes.get(entry.path);
     if (code === undefined) {
       const built = this.archive.find(`code${entry.path.slice(FILES.length)}`);

@@ -82,6 +82,7 @@ function hookAddons({ places }: Context): void {
   const open = process.dlopen;
   process.dlopen = (module, filename, ...flags): void => {
     const entry = places.find(path.resolve(filename));
+    places.showRoot('addon');
     open.call(process, module, entry ? path.toNamespacedPath(places.onDisk(entry)) : filename, ...flags);
   };
 }

@@ -1,7 +1,7 @@
 /** The bundles under system/ that need nothing of the loader, so that any part of it may ask for them. */
 export interface BasicParts {
   'compile.js': typeof import('../compile');
-  'disk.js': typeof import('../disk/unpack');
+  'disk.js': typeof import('../disk');
   'fs-view.js': typeof import('../fs-view');
   'runtime.js': object;
   'server.js': object;

@@ -9,13 +9,13 @@ type Parent = LoadedModule | null | undefined;
 
 const NOT_NORMALISED = /[\\/]\.{0,2}([\\/]|$)/;
 
-function notFound(request: string, parent: Parent): Error {
+function notFound(request: string, parent: Parent, hint = ''): Error {
   const requireStack: string[] = [];
   for (let asker = parent; asker?.filename; asker = (asker as { parent?: Parent }).parent) {
     requireStack.push(asker.filename);
   }
   const stack = requireStack.length > 0 ? `\nRequire stack:\n- ${requireStack.join('\n- ')}` : '';
-  return Object.assign(new Error(`Cannot find module '${request}'${stack}`), {
+  return Object.assign(new Error(`Cannot find module '${request}'${hint}${stack}`), {
     code: 'MODULE_NOT_FOUND',
     requireStack,
   });
@@ -52,7 +52,7 @@ export function hookResolution({ places, code, manifest }: Context): void {
       return resolveOnDisk.call(NodeModule, request, undefined, false, { paths: [path.dirname(process.execPath)] });
     }
     // Code may have added folders to module.paths or NODE_PATH. The real disk's /node_modules isn't the app's, though.
-    const usual = lookupFoldersOf(path.dirname(from));
+    const usual = lookupFoldersOf(path.dirname(places.fixedName(from)));
     const lookups = NodeModule._resolveLookupPaths(request, parent) ?? usual;
     const found = code.resolve(request, from, 'require', { ...options, paths: lookups.filter(isBaked) });
     if (found !== undefined) return found;
@@ -78,7 +78,9 @@ export function hookResolution({ places, code, manifest }: Context): void {
   NodeModule._nodeModulePaths = (folder): string[] => {
     const isPlainAndBaked =
       typeof folder === 'string' && !NOT_NORMALISED.test(folder) && places.archivePath(folder) !== undefined;
-    return isPlainAndBaked ? lookupFoldersFrom(folder).slice() : lookupFoldersOnDisk.call(NodeModule, folder);
+    return isPlainAndBaked
+      ? lookupFoldersFrom(places.fixedName(folder)).slice()
+      : lookupFoldersOnDisk.call(NodeModule, folder);
   };
 
   NodeModule._resolveFilename = function (request, parent, isMain, options): string {
@@ -101,7 +103,8 @@ export function hookResolution({ places, code, manifest }: Context): void {
         ? code.resolve(request, referrer, 'require')
         : resolvePackage(request, parent, referrer, options);
     }
-    if (found === undefined) throw notFound(request, parent);
+    if (found === undefined)
+      throw notFound(request, parent, isPath(request) ? places.hintFor(path.resolve(from ?? '_', '..', request)) : '');
     return found;
   };
 }

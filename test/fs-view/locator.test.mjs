@@ -8,7 +8,7 @@ import { folderArchive } from './folder-archive.cjs';
 
 const folder = makeFolder({ 'app/Read Me.txt': 'x', 'app/lib/deep/a': 'a', 'app/link': { link: 'lib/deep' } });
 const locatorOn = (platform, realPath) =>
-  new Locator(folderArchive(folder), [{ realPath, archivePath: 'files', kind: 'root' }], platform);
+  new Locator(folderArchive(folder), { mounts: [{ realPath, archivePath: 'files', kind: 'root' }] }, platform);
 
 test('Windows paths are found in any spelling', () => {
   const locator = locatorOn('win32', 'C:\\__baked__');

@@ -20,7 +20,7 @@ const source = makeFolder({
   'app/cycle/text': { link: '../public/a.txt' },
 });
 const mounts = [{ realPath: '/__baked__', archivePath: 'files', kind: 'root' }];
-installFsView(folderArchive(source, ['app/addon.node']), mounts);
+installFsView(folderArchive(source, ['app/addon.node']), { mounts });
 installPromisesView();
 afterEach(() => mounts.splice(1));
 

@@ -49,7 +49,7 @@ test('fs follows baked links as it follows real ones', () => {
   const script = `
     const { folderArchive } = require(${JSON.stringify(path.join(import.meta.dirname, 'folder-archive.cjs'))});
     const { installFsView } = require(${JSON.stringify(path.join(root, '.build/runtime/fs-view/index.js'))});
-    installFsView(folderArchive(__dirname), [{ realPath: '/__baked__', archivePath: 'files', kind: 'root' }]);
+    installFsView(folderArchive(__dirname), { mounts: [{ realPath: '/__baked__', archivePath: 'files', kind: 'root' }] });
     require('./record.cjs')('/__baked__/data', ${GROUPS});`;
   writeFiles(app, { 'in-view.js': script });
   assertSame(resultsOf(run(process.execPath, [`${app}/in-view.js`])), resultsOf(run(process.execPath, [app])));
