@@ -1,25 +1,25 @@
-import type { BuildResult } from './build-result';
-import type { Workplace } from './bundle';
-import { warnOfPublicSecrets } from './bundle/asset-items';
-import { includedPackages } from './bundle/report';
-import { BuildCache } from './cache/build-cache';
-import { writableCacheFolder } from './cache/folder';
-import { collectFiles } from './files/collect';
-import { ownOutput } from './files/own-output';
-import { openExecutable, type Slot } from './inject';
-import { checkInput } from './limits';
-import type { Job, Made } from './make-executable';
-import { type NodeBinary, provideNode } from './node/provide';
-import { checkNodeOptions } from './node-options';
+import { collectFiles } from './app/project/asset-folders';
+import { ownOutput } from './app/project/own-output';
+import type { BuildResult } from './archive/build-result';
+import type { Workplace } from './archive/contents';
+import { warnOfPublicSecrets } from './archive/contents/asset-items';
+import { includedPackages } from './archive/contents/report';
+import { checkInput } from './archive/limits';
+import type { Job, Made } from './archive/make-executable';
+import { BuildCache } from './disk/cache/build-cache';
+import { writableCacheFolder } from './disk/cache/folder';
+import { Draft, removeOwnDrafts } from './disk/drafts';
+import { withCleanUp } from './disk/on-interrupt';
+import { readOwnFile } from './disk/own-package';
+import { openExecutable, type Slot } from './executable/formats';
+import { checkNodeOptions } from './executable/node/check-options';
+import { type NodeBinary, provideNode } from './executable/node/provide';
+import type { Progress, Reporter, Warning } from './messages/reporter';
+import { explained } from './messages/system-errors';
 import type { BuildOptions } from './options/build-options';
 import { resolveOptions, type Settings } from './options/resolve';
-import { destinationOf } from './output/destination';
-import { Draft, removeOwnDrafts } from './output/drafts';
-import { withCleanUp } from './output/on-interrupt';
-import { readOwnFile } from './own-package';
 import { writeReleaseFiles } from './release';
-import type { Progress, Reporter, Warning } from './reporter';
-import { explained } from './system-errors';
+import { destinationOf } from './release/destination';
 
 async function provideNodes(settings: Settings, cacheFolder: string, reporter: Reporter): Promise<NodeBinary[]> {
   const nodes: NodeBinary[] = [];
@@ -58,7 +58,7 @@ async function makeAll(jobs: readonly Job[], workplace: Workplace): Promise<Made
     try {
       // Loading the rest of the packager takes about as long as copying Node, so the copy gets to start first.
       await new Promise((resolve) => setImmediate(resolve));
-      const { makeExecutable }: typeof import('./make-executable') = require('./make-executable');
+      const { makeExecutable }: typeof import('./archive/make-executable') = require('./archive/make-executable');
       made.push(await makeExecutable(job, opening, named, workplace));
     } catch (error) {
       (await opened)?.abort();

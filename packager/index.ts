@@ -1,5 +1,5 @@
+export type { BuildResult, BuiltExecutable } from './archive/build-result';
 export { build } from './build';
-export type { BuildResult, BuiltExecutable } from './build-result';
-export { BuildError, DuplicatePathError } from './errors';
+export { BuildError, DuplicatePathError } from './messages/errors';
+export type { Progress, Warning } from './messages/reporter';
 export type { BuildOptions } from './options/build-options';
-export type { Progress, Warning } from './reporter';

@@ -3,9 +3,9 @@ import os from 'node:os';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { BLOCK_SIZE, GZIP_TRAILER_SIZE } from '../../runtime/archive/format';
-import type { BuildCache, Extent } from '../cache/build-cache';
-import { partsOf, readPart, readWhole } from '../files/disk-file';
-import { allowInterrupt } from '../output/on-interrupt';
+import type { BuildCache, Extent } from '../disk/cache/build-cache';
+import { partsOf, readPart, readWhole } from '../disk/disk-file';
+import { allowInterrupt } from '../disk/on-interrupt';
 import { crc32 } from './crc32';
 import type { Content } from './item';
 

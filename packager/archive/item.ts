@@ -1,4 +1,4 @@
-import type { DiskFile } from '../files/disk-file';
+import type { DiskFile } from '../disk/disk-file';
 
 /** Content that the build made. `read` is called only if the cache doesn't have the stored form. */
 export interface MadeFile {

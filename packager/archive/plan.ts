@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { CHECKSUM_SIZE } from '../../runtime/archive/checksums';
 import { FORMAT_VERSION, HEADER, HEADER_NAME, HEADER_SIZE, MAGIC, TAR_BLOCK } from '../../runtime/archive/format';
-import type { BuildCache, Extent } from '../cache/build-cache';
-import { partsOf } from '../files/disk-file';
+import type { BuildCache, Extent } from '../disk/cache/build-cache';
+import { partsOf } from '../disk/disk-file';
 import type { Content, Item } from './item';
 import type { Stored } from './store';
 import { type Placed, writeIndex } from './write-index';

@@ -1,6 +1,6 @@
 // Decides how each content is stored, and has it compressed unless the cache holds it.
-import type { BuildCache, Extent } from '../cache/build-cache';
-import type { Reporter } from '../reporter';
+import type { BuildCache, Extent } from '../disk/cache/build-cache';
+import type { Reporter } from '../messages/reporter';
 import type { Compressor } from './compress';
 import type { Content, Item } from './item';
 

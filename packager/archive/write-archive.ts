@@ -2,9 +2,9 @@
 // as finished pieces of tar. A run ends where a digest says so, and a changed file renews only its own run.
 import { pack } from 'tar-stream';
 import { BLOCK_SIZE } from '../../runtime/archive/format';
-import type { BuildCache } from '../cache/build-cache';
-import { sha256 } from '../cache/sealed-file';
-import { writeAll } from '../files/disk-file';
+import type { BuildCache } from '../disk/cache/build-cache';
+import { sha256 } from '../disk/cache/sealed-file';
+import { writeAll } from '../disk/disk-file';
 import { checksumWriter } from './checksum-writer';
 import { type ArchivePlan, END_OF_TAR, type Member, PART_SIZE, sizeInTar } from './plan';
 

@@ -1,6 +1,6 @@
 // Builds the index that runtime/archive/format.ts describes.
 import { comparable, FLAG, hashPath, INDEX, KINDS, RECORD, RECORD_SIZE, SLOT_SIZE } from '../../runtime/archive/format';
-import { byCodeUnit } from '../files/paths';
+import { byCodeUnit } from '../disk/paths';
 import type { Item } from './item';
 import type { Stored } from './store';
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { userCacheFolder } from '../../runtime/cache-folder';
-import { CONTENTS_FOLDER, sizeOfTree } from '../cache/trim';
-import { BuildError } from '../errors';
-import { formatSize } from '../sizes';
+import { CONTENTS_FOLDER, sizeOfTree } from '../disk/cache/trim';
+import { BuildError } from '../messages/errors';
+import { formatSize } from '../messages/sizes';
 import type { Command } from './command';
 
 /** Only these are deleted: BAKED_PACK_CACHE may name a folder that holds more, and running apps use what they unpacked. */

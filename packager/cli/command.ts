@@ -1,4 +1,4 @@
-import type { Reporter } from '../reporter';
+import type { Reporter } from '../messages/reporter';
 
 export interface Flag {
   /** Without dashes: "out-dir". */

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { BuildError } from '../errors';
-import { extract } from '../inspect/extract';
-import { type Inspection, inspect } from '../inspect/inspect';
-import { damaged } from '../inspect/open';
-import { shownPath } from '../shown-path';
-import { formatSize } from '../sizes';
+import { extract } from '../archive/read/extract';
+import { type Inspection, inspect } from '../archive/read/inspect';
+import { damaged } from '../archive/read/open';
+import { BuildError } from '../messages/errors';
+import { shownPath } from '../messages/shown-path';
+import { formatSize } from '../messages/sizes';
 import type { Arguments, Command } from './command';
 import { counted } from './summary';
 import { printable } from './terminal';

@@ -1,7 +1,7 @@
-import { BuildError, isBuildError } from '../errors';
-import { ownVersion } from '../own-package';
-import { didYouMean } from '../suggest';
-import { explained } from '../system-errors';
+import { ownVersion } from '../disk/own-package';
+import { BuildError, isBuildError } from '../messages/errors';
+import { didYouMean } from '../messages/suggest';
+import { explained } from '../messages/system-errors';
 import type { Command } from './command';
 import { helpOf, parseArguments } from './parse-arguments';
 import { ProcessTerminal } from './terminal';
@@ -18,7 +18,10 @@ const COMMANDS: Record<string, { readonly summary: string; load(): Command }> = 
     load: () => require('./inspect').inspectCommand,
   },
   extract: { summary: "Write an executable's files to a folder.", load: () => require('./inspect').extractCommand },
-  generate: { summary: 'Write a CI workflow or a Dockerfile.', load: () => require('../generate').generateCommand },
+  generate: {
+    summary: 'Write a CI workflow or a Dockerfile.',
+    load: () => require('../release/workflows').generateCommand,
+  },
   deploy: { summary: 'Deploy to a server over ssh, or roll back.', load: () => require('../deploy').deployCommand },
   cache: { summary: 'Show the cache, or clear it.', load: () => require('./cache').cacheCommand },
 };

@@ -1,4 +1,4 @@
-import { BuildError } from '../errors';
+import { BuildError } from '../messages/errors';
 import type { BuildOptions } from '../options/build-options';
 import { flagOf, OPTIONS, type OptionKey } from '../options/table';
 import type { Arguments, Flag } from './command';

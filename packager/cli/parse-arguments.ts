@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { BuildError } from '../errors';
-import { didYouMean } from '../suggest';
+import { BuildError } from '../messages/errors';
+import { didYouMean } from '../messages/suggest';
 import type { Arguments, Command, Flag } from './command';
 
 const HELP: Flag = { name: 'help', short: 'h', help: 'print this text' };

@@ -1,6 +1,6 @@
-import type { BuildResult, BuiltExecutable } from '../build-result';
-import { shownPath } from '../shown-path';
-import { formatSize, withCommas } from '../sizes';
+import type { BuildResult, BuiltExecutable } from '../archive/build-result';
+import { shownPath } from '../messages/shown-path';
+import { formatSize, withCommas } from '../messages/sizes';
 import type { Terminal } from './command';
 import { printable } from './terminal';
 

@@ -1,6 +1,6 @@
-import type { BuildError } from '../errors';
-import type { Progress, Warning } from '../reporter';
-import { formatSize } from '../sizes';
+import type { BuildError } from '../messages/errors';
+import type { Progress, Warning } from '../messages/reporter';
+import { formatSize } from '../messages/sizes';
 import type { Terminal } from './command';
 
 type Style = Parameters<Terminal['paint']>[0];

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Arguments, Command, Terminal } from '../cli/command';
-import { BuildError } from '../errors';
+import { BuildError } from '../messages/errors';
 import { deploy } from './actions/deploy';
 import { checkGivenExecutable } from './actions/executable';
 import { init } from './actions/init';

@@ -8,10 +8,10 @@ import type { Loader } from 'esbuild';
 import { NodeModule } from '../../runtime/modules/node-module';
 import { OWN_MODULES } from '../../runtime/modules/provided';
 import { conditionsFor, isPath, NEEDS_COMPILING, Resolver, SOURCE_EXTENSIONS } from '../../runtime/modules/resolver';
-import { DiskTree } from '../analysis/disk-tree';
-import { findTsc, runTsc, type TscResult } from '../analysis/tsc';
-import { decodeSource, tsConfigFinder } from '../analysis/tsconfig';
-import { ownRoot } from '../own-package';
+import { DiskTree } from '../app/disk-tree';
+import { findTsc, runTsc, type TscResult } from '../app/modules/tsc';
+import { decodeSource, tsConfigFinder } from '../app/modules/tsconfig';
+import { ownRoot } from '../disk/own-package';
 
 const tree = new DiskTree();
 const resolver = new Resolver(tree);

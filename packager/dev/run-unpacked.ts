@@ -4,8 +4,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { DevSettings } from '../../runtime/files/dev-settings';
+import { ownRoot } from '../disk/own-package';
 import type { Settings } from '../options/resolve';
-import { ownRoot } from '../own-package';
 
 export interface DevRun {
   readonly args: readonly string[];

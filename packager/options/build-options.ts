@@ -1,4 +1,4 @@
-import type { Progress } from '../reporter';
+import type { Progress } from '../messages/reporter';
 
 type OneOrMany = string | readonly string[];
 

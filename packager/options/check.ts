@@ -1,9 +1,9 @@
 // Checks options from one origin against the table, and makes their paths absolute.
 import path from 'node:path';
 import { parseMount } from '../../runtime/files/mount';
-import { BuildError } from '../errors';
-import { isObject } from '../json-file';
-import { didYouMean } from '../suggest';
+import { isObject } from '../disk/json-file';
+import { BuildError } from '../messages/errors';
+import { didYouMean } from '../messages/suggest';
 import type { BuildOptions } from './build-options';
 import { OPTIONS, type Option, type OptionKey } from './table';
 

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { WayToRun } from '../../runtime/archive/manifest';
-import { BuildError } from '../errors';
-import { statOf } from '../files/paths';
-import type { JsonObject } from '../json-file';
-import { shownPath } from '../shown-path';
+import type { JsonObject } from '../disk/json-file';
+import { statOf } from '../disk/paths';
+import { BuildError } from '../messages/errors';
+import { shownPath } from '../messages/shown-path';
 import { type Framework, frameworkOf } from './frameworks';
 import {
   commandsOf,

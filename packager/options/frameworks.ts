@@ -1,7 +1,7 @@
 // The one table of frameworks: where each puts what it builds, and what it loads without a word from the app's code.
 import path from 'node:path';
-import { statOf, withSlashes } from '../files/paths';
-import { isObject, type JsonObject } from '../json-file';
+import { isObject, type JsonObject } from '../disk/json-file';
+import { statOf, withSlashes } from '../disk/paths';
 
 export interface Framework {
   readonly name: string;

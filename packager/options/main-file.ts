@@ -3,10 +3,10 @@ import os from 'node:os';
 import path from 'node:path';
 import { exportTarget } from '../../runtime/modules/package-targets';
 import { conditionsFor } from '../../runtime/modules/resolver';
-import { BuildError } from '../errors';
-import { ancestorsOf, statOf } from '../files/paths';
-import { isObject, type JsonObject, readJsonFile } from '../json-file';
-import { shownPath } from '../shown-path';
+import { isObject, type JsonObject, readJsonFile } from '../disk/json-file';
+import { ancestorsOf, statOf } from '../disk/paths';
+import { BuildError } from '../messages/errors';
+import { shownPath } from '../messages/shown-path';
 
 const ENDINGS = ['.js', '.mjs', '.cjs', '.ts', '.tsx', '.jsx', '.mts', '.cts'];
 

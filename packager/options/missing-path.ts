@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { BuildError } from '../errors';
-import { statOf } from '../files/paths';
-import { shownPath } from '../shown-path';
-import { didYouMean } from '../suggest';
+import { statOf } from '../disk/paths';
+import { BuildError } from '../messages/errors';
+import { shownPath } from '../messages/shown-path';
+import { didYouMean } from '../messages/suggest';
 
 function nearestExisting(file: string): string | undefined {
   if (statOf(file)) return file;

@@ -1,9 +1,9 @@
 // Joins what the start script, --node-option and --env say should happen before the main file runs.
 import path from 'node:path';
 import type { Preload, StartUp } from '../../runtime/archive/start-up';
-import { BuildError } from '../errors';
-import { withSlashes } from '../files/paths';
-import { isObject } from '../json-file';
+import { isObject } from '../disk/json-file';
+import { withSlashes } from '../disk/paths';
+import { BuildError } from '../messages/errors';
 import { namesPath } from './check';
 import type { App } from './find-app';
 import { fileAt } from './main-file';

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import zlib from 'node:zlib';
 import tar from 'tar-stream';
 import yazl from 'yazl';
-import { withWriteStream } from '../files/write-stream';
+import { withWriteStream } from '../disk/write-stream';
 
 export interface Member {
   readonly name: string;

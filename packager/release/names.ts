@@ -1,4 +1,4 @@
-import type { Target } from '../node/target';
+import type { Target } from '../executable/node/target';
 
 export const CHECKSUMS_NAME = 'SHA256SUMS';
 export const NOTICES_NAME = 'THIRD-PARTY-NOTICES.txt';

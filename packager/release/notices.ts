@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ownRoot } from '../own-package';
+import { ownRoot } from '../disk/own-package';
 import type { IncludedPackage } from './included-package';
 import { distinctPackages } from './packages';
 import type { Release } from './release';

@@ -1,4 +1,4 @@
-import { ownRoot, ownVersion } from '../own-package';
+import { ownRoot, ownVersion } from '../disk/own-package';
 import type { IncludedPackage } from './included-package';
 
 /** Its loader is in every executable. */

@@ -1,4 +1,4 @@
-import type { NodeBinary } from '../node/node-binary';
+import type { NodeBinary } from '../executable/node/node-binary';
 import type { IncludedPackage } from './included-package';
 
 export interface ReleasedExecutable {

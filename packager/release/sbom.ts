@@ -1,9 +1,9 @@
 // A software bill of materials in CycloneDX 1.6. It has no timestamp, so that it is reproducible.
 import path from 'node:path';
 import parseSpdx from 'spdx-expression-parse';
-import { sha256 } from '../cache/sealed-file';
-import type { NodeBinary } from '../node/node-binary';
-import { ownVersion } from '../own-package';
+import { sha256 } from '../disk/cache/sealed-file';
+import { ownVersion } from '../disk/own-package';
+import type { NodeBinary } from '../executable/node/node-binary';
 import type { IncludedPackage } from './included-package';
 import { distinctPackages } from './packages';
 import type { Release, ReleasedExecutable } from './release';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { BuildError } from '../errors';
-import type { Target } from '../node/target';
+import type { Target } from '../executable/node/target';
+import { BuildError } from '../messages/errors';
 import { programEnding } from './names';
 
 const FILE_VARIABLE = 'BAKED_PACK_FILE';

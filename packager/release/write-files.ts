@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hashFile } from '../cache/sealed-file';
+import { hashFile } from '../disk/cache/sealed-file';
 import { writeTarGz, writeZip } from './archives';
 import { CHECKSUMS_NAME, fileStem, NOTICES_NAME, programEnding } from './names';
 import { makeNotices } from './notices';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { isNamedFor } from '#packager/analysis/platform-packages';
+import { isNamedFor } from '#packager/app/packages/platform-packages';
 import { assertAsUnderNode, buildFiles, buildIn, privateFiles } from '../support/as-under-node.mjs';
 import { cli, run } from '../support/executables.mjs';
 import { makeFolder } from '../support/folders.mjs';

@@ -1,11 +1,11 @@
 // Writes an archive on its own, with no executable around it.
 import fs from 'node:fs';
 import path from 'node:path';
+import { madeFrom } from '#packager/archive/contents/code-items';
 import { planArchive } from '#packager/archive/plan';
 import { storeContents } from '#packager/archive/store';
 import { writeArchive } from '#packager/archive/write-archive';
-import { madeFrom } from '#packager/bundle/code-items';
-import { BuildCache } from '#packager/cache/build-cache';
+import { BuildCache } from '#packager/disk/cache/build-cache';
 import { makeFolder } from '../support/folders.mjs';
 
 /** Each item's `content` is a Buffer or a string. Returns the file's path. */

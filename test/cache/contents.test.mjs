@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BuildCache } from '#packager/cache/build-cache';
-import { sizeOfTree, trimProjects } from '#packager/cache/trim';
+import { BuildCache } from '#packager/disk/cache/build-cache';
+import { sizeOfTree, trimProjects } from '#packager/disk/cache/trim';
 import { cli, pack } from '../support/executables.mjs';
 import { makeFolder, writeFiles } from '../support/folders.mjs';
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { inspect } from '#packager/inspect/inspect';
+import { inspect } from '#packager/archive/read/inspect';
 import { HEADER, HEADER_NAME, HEADER_OFFSET } from '#runtime/archive/format';
 import { archiveOf } from '../archive/write.mjs';
 import { cli, packFiles, run } from '../support/executables.mjs';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { shellLine } from '#packager/generate/quote';
+import { shellLine } from '#packager/release/workflows/quote';
 import { cli } from '../support/executables.mjs';
 import { findProgram, needs, root } from '../support/programs.mjs';
 import { commandsOf, DEPLOY_FILE, generate, MANIFEST, makeProject, WORKFLOW } from './project.mjs';

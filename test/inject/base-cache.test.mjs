@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
-import { hashFile } from '#packager/cache/sealed-file';
+import { hashFile } from '#packager/disk/cache/sealed-file';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode } from '../node/real-nodes.mjs';
 import { makeFolder } from '../support/folders.mjs';

@@ -2,9 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { seal } from '#packager/cache/sealed-file';
-import { openExecutable } from '#packager/inject/index';
-import { provideNode } from '#packager/node/provide';
+import { seal } from '#packager/disk/cache/sealed-file';
+import { openExecutable } from '#packager/executable/formats/index';
+import { provideNode } from '#packager/executable/node/provide';
 import { sha256 } from '../node/mirror.mjs';
 import { makeFolder } from '../support/folders.mjs';
 

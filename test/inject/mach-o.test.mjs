@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
-import { FUSE } from '#packager/node/examine';
+import { FUSE } from '#packager/executable/node/examine';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode, startRealMirror, VERSION } from '../node/real-nodes.mjs';
 import { needs } from '../support/programs.mjs';

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { dropLeastUsed, openSealed, seal } from '#packager/cache/sealed-file';
+import { dropLeastUsed, openSealed, seal } from '#packager/disk/cache/sealed-file';
 import { sha256 } from '../node/mirror.mjs';
 import { makeFolder } from '../support/folders.mjs';
 

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { DiskTree } from '#packager/analysis/disk-tree';
+import { DiskTree } from '#packager/app/disk-tree';
 import { conditionsFor, NODE_EXTENSIONS, Resolver } from '#runtime/modules/resolver';
 import { makeFolder } from '../support/folders.mjs';
 

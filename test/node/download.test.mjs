@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { test } from 'node:test';
-import { provideNode } from '#packager/node/provide';
-import { parseTargets } from '#packager/node/target';
+import { provideNode } from '#packager/executable/node/provide';
+import { parseTargets } from '#packager/executable/node/target';
 import { delayCreation } from '../support/slow-disk.mjs';
 import {
   goOffline,

@@ -5,7 +5,7 @@ import http from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import tar from 'tar-stream';
-import { FUSE } from '#packager/node/examine';
+import { FUSE } from '#packager/executable/node/examine';
 import { makeFolder } from '../support/folders.mjs';
 
 // Nothing that imports this file can reach the real site.

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { resolveVersion } from '#packager/node/resolve-version';
-import { parseTargets } from '#packager/node/target';
-import { endOfLife, endOfLifeWarning, supportsExecArgv } from '#packager/node/version';
+import { resolveVersion } from '#packager/executable/node/resolve-version';
+import { parseTargets } from '#packager/executable/node/target';
+import { endOfLife, endOfLifeWarning, supportsExecArgv } from '#packager/executable/node/version';
 import { goOffline, startMirror, surroundings } from './mirror.mjs';
 
 const INDEX = JSON.stringify([

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { parseTargets } from '#packager/node/target';
+import { parseTargets } from '#packager/executable/node/target';
 import { executableName, writeReleaseFiles } from '#packager/release/index';
 import { setEnv, sha256 } from '../node/mirror.mjs';
 import { makeFolder } from '../support/folders.mjs';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { parseTargets } from '#packager/node/target';
+import { parseTargets } from '#packager/executable/node/target';
 import { runSignCommand } from '#packager/release/index';
 import { makeFolder } from '../support/folders.mjs';
 import { needs } from '../support/programs.mjs';

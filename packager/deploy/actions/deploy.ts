@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { type CronEntry, readCrontab, releaseCrontab } from '../files/crontab';
 import { destination, type Job } from '../job';
 import { toolVariables } from '../remote/scripts';

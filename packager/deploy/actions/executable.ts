@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { BuildError } from '../../errors';
+import { withCleanUp } from '../../disk/on-interrupt';
 import { build } from '../../index';
-import { withCleanUp } from '../../output/on-interrupt';
-import type { Progress } from '../../reporter';
+import { BuildError } from '../../messages/errors';
+import type { Progress } from '../../messages/reporter';
 import type { Job } from '../job';
 import type { Server } from '../remote/survey';
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { suggest } from './entry';
 import type { DeployConfig, Environment } from './types';
 

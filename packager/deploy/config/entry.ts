@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import { BuildError } from '../../errors';
-import { didYouMean } from '../../suggest';
+import { BuildError } from '../../messages/errors';
+import { didYouMean } from '../../messages/suggest';
 import { readTextFile } from './text-file';
 
 interface Source {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { BuildError } from '../../errors';
-import { isObject, readJsonFile } from '../../json-file';
+import { isObject, readJsonFile } from '../../disk/json-file';
+import { BuildError } from '../../messages/errors';
 import { Entry } from './entry';
 import { readEnvironment } from './environment';
 import type { DeployConfig, Environment, Timeouts } from './types';

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 
 const MAX_BYTES = 256 * 1024;
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { parseEnv } from 'node:util';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { readTextFile } from '../config/text-file';
 import type { Keys } from './provider';
 

@@ -1,6 +1,6 @@
 // OVH's API, version 1.0, with an application key and a consumer key.
 import { createHash } from 'node:crypto';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import type { Alias } from '../config/types';
 import { asList, callApi, type DnsRecord, endpoint, type Keys, type Provider } from './provider';
 

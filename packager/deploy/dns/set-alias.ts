@@ -1,4 +1,4 @@
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import type { Alias } from '../config/types';
 import { gandi } from './gandi';
 import { readKeys } from './keys';

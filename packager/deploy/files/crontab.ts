@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { readTextFile } from '../config/text-file';
 import { quote } from '../remote/shell';
 import type { Server } from '../remote/survey';

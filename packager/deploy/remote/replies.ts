@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Terminal } from '../../cli/command';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { MARK } from './scripts';
 
 /** Takes in the lines that server/report.sh writes. */

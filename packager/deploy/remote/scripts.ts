@@ -1,7 +1,7 @@
 // Puts together the shell scripts that run on the server, from the files in ../server.
 import fs from 'node:fs';
 import path from 'node:path';
-import { ownRoot } from '../../own-package';
+import { ownRoot } from '../../disk/own-package';
 import type { DeployConfig, Environment } from '../config/types';
 import { assignments, type ShellVariables } from './shell';
 

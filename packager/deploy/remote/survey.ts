@@ -1,4 +1,4 @@
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import type { ServiceKind } from '../config/types';
 import { SERVER_PATH, SERVER_PATH_REMEDY, USER } from '../config/values';
 import type { Job } from '../job';

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import { destination, type Job } from '../job';
 import { Replies } from './replies';
 import { visitScript } from './scripts';

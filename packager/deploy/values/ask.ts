@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 
 /** Asks for each value on the terminal, without showing what is typed. */
 export async function askFor(names: readonly string[]): Promise<Map<string, string>> {

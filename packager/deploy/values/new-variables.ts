@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { BuildError } from '../../errors';
+import { BuildError } from '../../messages/errors';
 import type { Database, Variable } from '../config/types';
 import type { Server } from '../remote/survey';
 import { askFor } from './ask';

@@ -1,0 +1,56 @@
+import path from 'node:path';
+import type { ModuleFormat } from '../../../runtime/archive/code-entry';
+import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
+import type { MadeFile } from '../../archive/item';
+import type { BuildCache, Extent } from '../../disk/cache/build-cache';
+import { sha256 } from '../../disk/cache/sealed-file';
+import { type DiskFile, readWhole } from '../../disk/disk-file';
+import type { CompileRequest, SyntaxProblem } from './compile-module';
+import type { Facts } from './syntax/facts';
+import { decodeSource } from './tsconfig';
+
+export interface ReadModule {
+  readonly format: ModuleFormat;
+  readonly facts: Facts;
+  /** Undefined if the file runs as it is. */
+  readonly code?: MadeFile;
+  readonly map?: MadeFile;
+}
+
+type Saved = SyntaxProblem | { format: ModuleFormat; facts: Facts; digests: string[] };
+
+export const sourceText = (source: DiskFile): string => String(readWhole(source)).replace(/^\uFEFF/, '');
+
+async function compile(source: DiskFile, request: CompileRequest, key: string, cache: BuildCache): Promise<void> {
+  const { compileModule }: typeof import('./compile-module') = require('./compile-module');
+  const text = NEEDS_COMPILING.test(source.file) ? decodeSource(readWhole(source)) : sourceText(source);
+  const result = await compileModule(text, request);
+  if ('message' in result) return cache.set(key, result);
+  const made = [result.code, result.map].flatMap((text) => (text === undefined ? [] : Buffer.from(text)));
+  const saved: Saved = { format: result.format, facts: result.facts, digests: made.map(sha256) };
+  cache.set(
+    key,
+    saved,
+    made.map((bytes) => cache.append(bytes)),
+  );
+}
+
+/** Compiles and analyses a module, unless the cache has the result for this content. */
+export async function readModule(
+  source: DiskFile,
+  given: Omit<CompileRequest, 'ending'>,
+  cache: BuildCache,
+): Promise<ReadModule | SyntaxProblem> {
+  const request = { ...given, ending: path.extname(source.file) };
+  const asked = JSON.stringify(request);
+  const key = `module ${cache.digestOf(source)} ${request.emitted ? sha256(asked) : asked}`;
+  if (!cache.get(key)) await compile(source, request, key, cache);
+  const { value, extents = [] } = cache.get<Saved>(key) as { value: Saved; extents?: Extent[] };
+  if ('message' in value) return value;
+  const [code, map] = extents.map((extent, at) => ({
+    digest: value.digests[at] as string,
+    size: extent[2],
+    read: () => cache.read(extent),
+  }));
+  return { format: value.format, facts: value.facts, code, map };
+}

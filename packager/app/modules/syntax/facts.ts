@@ -1,0 +1,109 @@
+// All that the build needs to know of one module's text. It depends on nothing else, so it is cached by content.
+import type { AnyNode } from 'acorn';
+import type { SyntaxTree } from '../../../../runtime/compile/syntax-tree';
+import { Evaluator } from './evaluate';
+import { literalOf } from './import-origins';
+import { type LoadSite, loadAt, opacityAt } from './loads';
+import { LOADS_BY_NAME, UNKNOWN, USES_LOCATION } from './path-pattern';
+import { nameSites, pathSites, type Use } from './path-uses';
+import { type Clue, clueSites } from './relative-names';
+
+export interface Load extends Pick<LoadSite, 'kind' | 'when' | 'isLazy'> {
+  /** The specifier; a pattern if it is computed. */
+  readonly pattern: string;
+  readonly line: number;
+}
+
+export interface PathUse {
+  readonly pattern: string;
+  readonly use: Use;
+  readonly line: number;
+}
+
+export interface Facts {
+  readonly loads: Load[];
+  /** Why its imports may not be all that it needs, and where that shows. */
+  readonly opacity?: { readonly reason: string; readonly line: number };
+  /** True if it may change how `require` finds modules. */
+  readonly hooksResolution: boolean;
+  /** True if it may teach `require` another language. */
+  readonly hooksCompiling: boolean;
+  /** These three are gathered only for the user's own code. */
+  readonly paths: PathUse[];
+  readonly clues: (Clue & { readonly line: number })[];
+  readonly names: [text: string, line: number][];
+}
+
+/** Gives the line in the user's file for a line and a column of the parsed text, each counted from 0. */
+export type LineMapper = (line: number, column: number) => number;
+
+const HOOKS_RESOLUTION =
+  /\._(resolveFilename|nodeModulePaths|findPath)\s*=[^=]|\._initPaths\(|\.paths\.(push|unshift)\(|\bregisterHooks\(/;
+
+const HOOKS_COMPILING = /(require\.|\._)extensions\[[^\]]{1,40}\]\s*=[^=]/;
+
+function lineFinder(source: string, original: LineMapper): (node: AnyNode) => number {
+  let starts: number[] | undefined;
+  return ({ start }) => {
+    starts ??= [0, ...Array.from(source.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((starts[middle] as number) <= start) low = middle;
+      else high = middle - 1;
+    }
+    return original(low, start - (starts[low] as number)) + 1;
+  };
+}
+
+export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper = (line) => line): Facts {
+  const lineOf = lineFinder(tree.source, original);
+  const sites: LoadSite[] = [];
+  let opacity: Facts['opacity'];
+  function note(reason: string | undefined, node: AnyNode): void {
+    if (reason && opacity?.reason !== LOADS_BY_NAME && opacity?.reason !== reason)
+      opacity = { reason, line: lineOf(node) };
+  }
+  for (const node of tree.nodes) {
+    const site = loadAt(node);
+    if (site && !(site.argument?.type === 'Literal' && typeof site.argument.value !== 'string')) sites.push(site);
+    note(opacityAt(node, tree), node);
+  }
+
+  let evaluator = isOwn ? new Evaluator(tree) : undefined;
+  const loads = sites.flatMap(({ node, argument, kind, when, isLazy }) => {
+    const literal = literalOf(argument);
+    if (when === 'resolve') note(USES_LOCATION, node);
+    if (literal === undefined) note(LOADS_BY_NAME, node);
+    if (literal === undefined) evaluator ??= new Evaluator(tree);
+    const patterns = literal === undefined ? (evaluator?.evaluate(argument) ?? [UNKNOWN]) : [literal];
+    // One of several possible names need not exist.
+    const certainty = literal === undefined && when === 'static' ? 'conditional' : when;
+    return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
+  });
+  const hooks = {
+    hooksResolution: HOOKS_RESOLUTION.test(tree.source),
+    hooksCompiling: HOOKS_COMPILING.test(tree.source),
+  };
+  if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], clues: [], names: [] };
+
+  const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
+    pattern,
+    use,
+    line: lineOf(node),
+  }));
+  const clues = new Map(
+    clueSites(tree, evaluator, sites)
+      .reverse()
+      .map((clue) => [`${clue.form} ${clue.use} ${clue.name}`, clue]),
+  );
+  const names = new Map(nameSites(tree, sites, evaluator).reverse());
+  return {
+    loads,
+    opacity,
+    ...hooks,
+    paths,
+    clues: [...clues.values()].reverse().map(({ node, ...clue }) => ({ ...clue, line: lineOf(node) })),
+    names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]),
+  };
+}

@@ -1,0 +1,193 @@
+// Reads one module, and follows what it loads.
+import path from 'node:path';
+import { importTarget } from '../../../runtime/modules/package-targets';
+import { isProvided, OWN_MODULES } from '../../../runtime/modules/provided';
+import {
+  conditionsFor,
+  isPath,
+  NEEDS_COMPILING,
+  NODE_EXTENSIONS,
+  packageNameOf,
+  Resolver,
+  SOURCE_EXTENSIONS,
+} from '../../../runtime/modules/resolver';
+import { ancestorsOf } from '../../disk/paths';
+import { compareVersions, majorOf } from '../../executable/node/version';
+import { isBuildError } from '../../messages/errors';
+import { shownPath } from '../../messages/shown-path';
+import { type Findings, REACH, type Reach, type TracedModule } from '../findings';
+import { isAddon } from '../native/binaries';
+import { admits, IS_CODE } from '../project/admit';
+import type { SyntaxProblem } from './compile-module';
+import { type ReadModule, readModule } from './read-module';
+import { TypeScriptReader } from './read-typescript';
+import type { Load } from './syntax/facts';
+import { hasMarks } from './syntax/path-pattern';
+import { type TsConfig, tsConfigFinder } from './tsconfig';
+import { Missing } from './unresolved';
+
+const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
+
+type Importer = Omit<TracedModule, keyof ReadModule>;
+
+function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
+  const own =
+    when === 'resolve' ? REACH.perhaps : isLazy ? REACH.lazy : when === 'static' ? REACH.always : REACH.sometimes;
+  return Math.min(own, importer) as Reach;
+}
+
+export class ModuleTracer {
+  readonly missing: Missing;
+  readonly #resolver: Resolver;
+  readonly #typeScript: TypeScriptReader;
+  readonly #conditions: Record<Load['kind'], Set<string>>;
+  readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
+
+  constructor(private readonly findings: Findings) {
+    const { node, settings } = findings.given;
+    const canRequireEsm = compareVersions(node.version, FIRST_WITH_REQUIRE_ESM[majorOf(node.version)] ?? '0') >= 0;
+    const extra = settings.nodeOption.flatMap((option) => /^--conditions=(.+)/.exec(option)?.[1] ?? []);
+    const conditions = (kind: Load['kind']): Set<string> => new Set([...conditionsFor(kind, canRequireEsm), ...extra]);
+    this.#conditions = { require: conditions('require'), import: conditions('import') };
+    this.#resolver = new Resolver(findings.tree);
+    this.#typeScript = new TypeScriptReader(findings.tree, findings.given.cache, findings.given.app.entry);
+    this.missing = new Missing(findings, this);
+    this.#tsConfigOf = tsConfigFinder(findings.tree);
+  }
+
+  /** As Node resolves it; for the user's own code also as TypeScript does. An Error says why Node refuses. */
+  resolve(specifier: string, kind: Load['kind'], file: string): string | Error | undefined {
+    const request = { from: path.dirname(file), conditions: this.#conditions[kind] };
+    const attempt = (name: string, extensions?: readonly string[]): string | Error | undefined => {
+      try {
+        return this.#resolver.resolve(name, { ...request, extensions });
+      } catch (error) {
+        if (isBuildError(error)) throw error;
+        return error as Error;
+      }
+    };
+    const isSource = NEEDS_COMPILING.test(file);
+    const byPaths = (): string | undefined => {
+      const candidates = isPath(specifier) ? [] : (this.#tsConfigOf(request.from)?.candidates(specifier) ?? []);
+      return candidates
+        .map((candidate) => attempt(candidate, SOURCE_EXTENSIONS))
+        .find((found) => typeof found === 'string');
+    };
+    const found =
+      (isSource ? byPaths() : undefined) ?? attempt(specifier, kind === 'require' ? NODE_EXTENSIONS : undefined);
+    if (typeof found === 'string' || !(isSource || this.findings.isOwn(file))) return found;
+    return attempt(specifier, SOURCE_EXTENSIONS) ?? byPaths() ?? found;
+  }
+
+  /** The path that the package's "imports" make of a computed "#name". */
+  mapImport({ pattern, kind }: Load, file: string): string | undefined {
+    const scope = this.#resolver.scopeOf(path.dirname(file));
+    if (!scope) return undefined;
+    // The computed part may supply the ending that a key asks for.
+    const endings = ['', ...Object.keys(scope.json.imports ?? {}).map((key) => key.split('*')[1] ?? '')];
+    for (const ending of endings) {
+      try {
+        const lookup = { key: pattern + ending, conditions: this.#conditions[kind], packageFile: scope.folder };
+        const target = importTarget(scope.json.imports, lookup);
+        if (isPath(target)) return path.join(scope.folder, target);
+      } catch {}
+    }
+    return undefined;
+  }
+
+  #read(file: string, reach: Reach): Promise<ReadModule | SyntaxProblem> {
+    const { tree, given } = this.findings;
+    const type = /\.m[jt]s$/.test(file)
+      ? 'module'
+      : /\.c[jt]s$/.test(file)
+        ? 'commonjs'
+        : path.extname(file) && this.#resolver.scopeOf(path.dirname(file))?.json.type;
+    const format = type === 'module' || type === 'commonjs' ? type : undefined;
+    const request = { format, isOwn: this.findings.isOwn(file) } as const;
+    if (!NEEDS_COMPILING.test(file)) return readModule(tree.source(file), request, given.cache);
+    const from = path.dirname(file);
+    const resolvesInNode = (specifier: string): boolean =>
+      isProvided(specifier) || this.#resolver.finds(specifier, { from, conditions: this.#conditions.import });
+    const config = this.#tsConfigOf(from);
+    return this.#typeScript.read({ file, config, isLoaded: reach > REACH.perhaps, resolvesInNode }, request);
+  }
+
+  /** Bakes the package.json files that say how a file is loaded. */
+  #bakeScope(file: string): void {
+    const { tree } = this.findings;
+    const root = this.findings.packageOf(file);
+    const folders = ancestorsOf(path.dirname(file));
+    for (const folder of folders.slice(0, folders.indexOf(root) + 1)) {
+      if (tree.packageIn(folder)) this.findings.bake(tree.source(path.join(folder, 'package.json')));
+    }
+  }
+
+  followLoad(module: Importer, load: Load): void {
+    const { findings } = this;
+    const { pattern: specifier, kind } = load;
+    const site = { file: module.source.file, line: load.line };
+    const part = OWN_MODULES.get(specifier);
+    if (part) findings.ownParts.add(part);
+    // An absolute path or a URL means the real disk.
+    if (isProvided(specifier) || path.isAbsolute(specifier) || URL.canParse(specifier) || specifier === '') return;
+    const name = isPath(specifier) ? undefined : packageNameOf(specifier);
+    if (name && findings.given.settings.external.includes(name)) return;
+    const reach = reachOf(load, module.reach);
+    const found = this.resolve(specifier, kind, site.file);
+    if (typeof found !== 'string') {
+      // The package.json that refuses a path has to be there to refuse it again.
+      const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
+      if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
+      if (findings.isOwn(site.file)) this.missing.addLoad({ load, site, reach, refusal: found });
+      return;
+    }
+    if (isProvided(found) || !findings.fits(found) || !admits(findings, findings.tree.source(found), site, true))
+      return;
+    if (name && !name.startsWith('#')) findings.lookUp(name, path.dirname(site.file));
+    if (!specifier.includes('?')) module[kind === 'require' ? 'required' : 'imported'].set(specifier, found);
+    if (load.when === 'resolve') findings.carry(findings.packageOf(found), `is located by ${shownPath(site.file)}`);
+    findings.follow(found, reach);
+  }
+
+  /** Reads modules side by side, then adds them in their order, so that the outcome doesn't depend on timing. */
+  async trace(waiting: ReadonlyMap<string, Reach>): Promise<TracedModule[]> {
+    const reading = [...waiting].map(([file, reach]) => {
+      const mayBeCode = IS_CODE.test(file) || (reach > REACH.perhaps && !/\.(json|node)$/.test(file));
+      return this.findings.modules.get(file) ?? (mayBeCode ? this.#read(file, reach) : undefined);
+    });
+    const read = await Promise.all(reading);
+    return [...waiting].flatMap(([file, reach], at) => this.#add(file, reach, read[at]) ?? []);
+  }
+
+  #add(file: string, reach: Reach, read: ReadModule | SyntaxProblem | undefined): TracedModule | undefined {
+    const { findings } = this;
+    const source = findings.tree.source(file);
+    const root = findings.packageOf(file);
+    findings.bake(source);
+    this.#bakeScope(file);
+    if (isAddon(file)) findings.carry(root, 'has an addon');
+    if (!read) return undefined;
+    if ('message' in read) {
+      if (findings.isOwn(file)) this.missing.addUnparsed(file, read, reach);
+      findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
+      return undefined;
+    }
+    const module: TracedModule = { ...read, source, reach, required: new Map(), imported: new Map() };
+    findings.modules.set(file, module);
+    const wantsMaps = findings.given.settings.nodeOption.includes('--enable-source-maps');
+    if (wantsMaps && findings.tree.kind(`${file}.map`) === 'file') findings.bake(findings.tree.source(`${file}.map`));
+    const { opacity, loads } = module.facts;
+    if (opacity)
+      findings.carry(
+        root,
+        `${opacity.reason} (${path.relative(root, file).replaceAll(path.sep, '/')}:${opacity.line})`,
+      );
+    for (const load of loads) {
+      const prefix = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/)/.exec(load.pattern)?.[0];
+      if (!hasMarks(load.pattern)) this.followLoad(module, load);
+      else if (prefix)
+        findings.carryNamed(prefix, path.dirname(file), `is loaded by a computed name in ${shownPath(file)}`);
+    }
+    return module;
+  }
+}

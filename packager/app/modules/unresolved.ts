@@ -1,0 +1,140 @@
+// Imports in the app's own code that lead to no file, or to one that is not JavaScript.
+//
+// An app may teach `require` names or languages of its own, with a hook or with NODE_PATH. Only running it would tell
+// what they mean, so the files that they probably mean are baked, and the hook does the rest.
+import fs from 'node:fs';
+import path from 'node:path';
+import { isPath, NEEDS_COMPILING, packageNameOf } from '../../../runtime/modules/resolver';
+import { isObject } from '../../disk/json-file';
+import { BuildError } from '../../messages/errors';
+import { shownPath } from '../../messages/shown-path';
+import { type Findings, REACH, type Reach, type Site } from '../findings';
+import { admits, IS_CODE } from '../project/admit';
+import type { SyntaxProblem } from './compile-module';
+import { sourceText } from './read-module';
+import type { Load } from './syntax/facts';
+import type { ModuleTracer } from './trace-module';
+
+/** The paths that a bare specifier may stand for: by a table in package.json, or from the app's own folders. */
+function guessesFor(specifier: string, { given: { app } }: Findings): string[] {
+  const tables = Object.entries(app.json).flatMap(([key, table]) =>
+    isObject(table) && !/dependencies|scripts/i.test(key) ? Object.entries(table) : [],
+  );
+  const aliased = tables.flatMap(([alias, folder]) =>
+    typeof folder === 'string' && `${specifier}/`.startsWith(`${alias}/`)
+      ? path.join(app.folder, folder, specifier.slice(alias.length))
+      : [],
+  );
+  return [...aliased, ...[path.dirname(app.entry), app.folder].map((folder) => path.join(folder, specifier))];
+}
+
+/** The files that a path without an ending may mean to a hook for another language. */
+function withAnyEnding(place: string, { tree }: Findings): string[] {
+  return [place, path.join(place, 'index')].flatMap((stem) => {
+    const { dir, base } = path.parse(stem);
+    const names = tree.kind(dir) === 'folder' ? fs.readdirSync(dir).sort() : [];
+    const files = names.filter((name) => path.parse(name).name === base).map((name) => path.join(dir, name));
+    return files.filter((file) => tree.kind(file) === 'file');
+  });
+}
+
+/** What a file that can't be parsed seems to import. */
+const specifiersIn = (text: string): string[] =>
+  Array.from(
+    text.matchAll(/\b(?:require|import|from)[ (]{0,9}["']([^"'\n]{1,200})["']/g),
+    (match) => match[1] as string,
+  );
+
+function reportUnparsed(findings: Findings, file: string, { message, line }: SyntaxProblem, reach: Reach): void {
+  const remedy = IS_CODE.test(file)
+    ? 'Mend the code.'
+    : 'It is loaded as JavaScript, unless the app has a require hook for it. Read data with fs.';
+  const isScript = IS_CODE.test(file) || path.extname(file) === '';
+  if (isScript && reach >= REACH.sometimes) throw new BuildError(`${shownPath(file)}:${line}: ${message}.`, remedy);
+  if (reach > REACH.perhaps) findings.warn({ file, line }, `${message}.`, remedy);
+}
+
+function reportMissing(
+  findings: Findings,
+  specifier: string,
+  site: Site,
+  refusal: Error | undefined,
+  isFatal: boolean,
+): void {
+  const cause = refusal ? `"${specifier}" can't be loaded: ${refusal.message}.` : `"${specifier}" was not found.`;
+  const remedy = isPath(specifier)
+    ? 'Check the path, and run any build step that makes the file.'
+    : `Install the app's dependencies. If the executable is to find it on the real disk, add --external ${packageNameOf(specifier)}.`;
+  if (isFatal) throw new BuildError(`${shownPath(site.file)}:${site.line}: ${cause}`, remedy);
+  findings.warn(site, cause, remedy);
+}
+
+interface MissingLoad {
+  readonly load: Load;
+  readonly site: Site;
+  readonly reach: Reach;
+  readonly refusal: Error | undefined;
+}
+
+export class Missing {
+  readonly #loads: MissingLoad[] = [];
+  readonly #unparsed: { file: string; problem: SyntaxProblem; reach: Reach }[] = [];
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly tracer: ModuleTracer,
+  ) {}
+
+  addLoad(missing: MissingLoad): void {
+    this.#loads.push(missing);
+  }
+
+  addUnparsed(file: string, problem: SyntaxProblem, reach: Reach): void {
+    this.#unparsed.push({ file, problem, reach });
+  }
+
+  #followUnparsed(file: string, reach: Reach): void {
+    const source = this.findings.tree.source(file);
+    const importer = { source, reach, required: new Map(), imported: new Map() };
+    for (const pattern of specifiersIn(sourceText(source)))
+      this.tracer.followLoad(importer, { pattern, kind: 'require', when: 'guarded', line: 1 });
+  }
+
+  #meantBy({ load: { pattern }, site }: MissingLoad, hooks: { resolution: boolean; compiling: boolean }): string[] {
+    if (isPath(pattern))
+      return hooks.compiling ? withAnyEnding(path.join(site.file, '..', pattern), this.findings) : [];
+    const guesses = hooks.resolution ? guessesFor(pattern, this.findings) : [];
+    const found = guesses.map((file) => this.tracer.resolve(file, 'require', site.file));
+    return found.filter((file) => typeof file === 'string').slice(0, 1);
+  }
+
+  /** Call it when all else is traced: a hook that gives these a meaning may be in any module. */
+  settle(): void {
+    const { findings } = this;
+    const modules = [...findings.modules.values()];
+    const hooks = {
+      resolution: modules.some(({ facts }) => facts.hooksResolution),
+      compiling: modules.some(({ facts }) => facts.hooksCompiling),
+    };
+    for (const { file, problem, reach } of this.#unparsed.splice(0)) {
+      if (hooks.compiling) this.#followUnparsed(file, reach);
+      if (!hooks.compiling || NEEDS_COMPILING.test(file) || file === findings.given.app.entry)
+        reportUnparsed(findings, file, problem, reach);
+      else if (reach > REACH.perhaps && IS_CODE.test(file))
+        findings.warn(
+          { file, line: problem.line },
+          `${problem.message}.`,
+          'Mend the code, unless a require hook compiles it.',
+        );
+    }
+    for (const missing of this.#loads.splice(0)) {
+      const { load, site, reach, refusal } = missing;
+      const meant = this.#meantBy(missing, hooks).filter((file) =>
+        admits(findings, findings.tree.source(file), site, true),
+      );
+      for (const file of meant) findings.follow(file, reach);
+      if (meant.length === 0 && load.when !== 'guarded' && reach > REACH.perhaps)
+        reportMissing(findings, load.pattern, site, refusal, reach === REACH.always && !hooks.resolution);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+// Decides which files exist on a real disk, under their real names, when the app uses them.
+import path from 'node:path';
+import { isInside } from '../../disk/paths';
+import { BuildError } from '../../messages/errors';
+import { shownPath } from '../../messages/shown-path';
+import type { Findings, TracedModule } from '../findings';
+import { dependenciesOf } from '../packages/carry-package';
+import type { HandOver } from '../project/references';
+
+export interface Unpacked {
+  readonly name: string;
+  readonly reason: string;
+}
+
+function leadsToAddon(findings: Findings, roots: Set<string>): boolean {
+  for (const folder of roots) {
+    if (findings.carried.get(folder)?.unpacked === 'has an addon') return true;
+    for (const name of dependenciesOf(findings.tree.packageIn(folder))) {
+      const found = findings.tree.findPackage(name, folder);
+      if (found) roots.add(findings.tree.realPath(found));
+    }
+  }
+  return false;
+}
+
+function usesNativeCode(findings: Findings, module: TracedModule): boolean {
+  if (module.facts.loads.some(({ pattern }) => pattern === 'node:sqlite')) return true;
+  const imported = [...module.required.values(), ...module.imported.values()];
+  if (imported.some((file) => file.endsWith('.node'))) return true;
+  return leadsToAddon(
+    findings,
+    new Set(imported.filter((file) => !findings.isOwn(file)).map((file) => findings.packageOf(file))),
+  );
+}
+
+/** An addon opens a path with the system's calls, which know nothing of baked files. */
+function unpackHandedOver(findings: Findings, { module, files }: HandOver): Unpacked[] {
+  const { assets } = findings.given.settings;
+  const data = files.filter(({ file }) => !assets.some(({ folder }) => isInside(file, folder)));
+  if (data.length === 0 || !usesNativeCode(findings, module)) return [];
+  for (const { file } of [module.source, ...data]) findings.needsDisk.add(file);
+  return data.map(({ file }) => ({
+    name: shownPath(file),
+    reason: `may be given to an addon by ${shownPath(module.source.file)}`,
+  }));
+}
+
+function unpackPath(findings: Findings, place: string): Unpacked {
+  const files = [...findings.files.keys()].filter((file) => isInside(file, place) && findings.isOwn(file));
+  if (files.length === 0) {
+    throw new BuildError(
+      `--unpack names "${shownPath(place)}", where no private file is baked.`,
+      'Add it with --include too. Assets are never unpacked.',
+    );
+  }
+  // The app's modules go too, so that the paths they build lead there.
+  for (const file of [...files, ...findings.modules.keys()]) if (findings.isOwn(file)) findings.needsDisk.add(file);
+  return { name: shownPath(place), reason: 'was named with --unpack' };
+}
+
+export function settleUnpacking(
+  findings: Findings,
+  handOvers: readonly HandOver[],
+  ownBinaries: readonly string[],
+): Unpacked[] {
+  const { unpack } = findings.given.settings;
+  const unpacked: Unpacked[] = [];
+  for (const carried of findings.carried.values()) {
+    const reason = carried.unpacked ?? (unpack.includes(carried.name) ? 'was named with --unpack' : undefined);
+    if (reason === undefined) continue;
+    unpacked.push({ name: carried.name, reason });
+    for (const { file } of carried.files) findings.needsDisk.add(file);
+  }
+  return [
+    ...unpacked,
+    ...ownBinaries.map((file) => ({ name: shownPath(file), reason: "is the app's own binary" })),
+    ...handOvers.flatMap((handOver) => unpackHandedOver(findings, handOver)),
+    ...unpack.filter((name) => path.isAbsolute(name)).map((place) => unpackPath(findings, place)),
+  ];
+}

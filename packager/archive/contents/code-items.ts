@@ -1,0 +1,133 @@
+// Makes the entries under code/, maps/ and system/.
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { bakedRoot, FILES } from '../../../runtime/archive/baked-tree';
+import { type CodeDescription, encodeCode } from '../../../runtime/archive/code-entry';
+import { moduleWrapper, systemWrapper } from '../../../runtime/archive/wrappers';
+import { type Findings, REACH, type TracedModule } from '../../app/findings';
+import { sourceText } from '../../app/modules/read-module';
+import { BuildCache } from '../../disk/cache/build-cache';
+import { sha256 } from '../../disk/cache/sealed-file';
+import { ownParts, readOwnFile } from '../../disk/own-package';
+import { byCodeUnit } from '../../disk/paths';
+import type { Item, MadeFile } from '../item';
+import { type CodeCache, type Compilable, type Compiler, codeCachesOf } from './code-cache';
+import type { Layout } from './layout';
+
+/** Less code than this compiles at start in under a millisecond, which isn't worth a process at every build. */
+const SMALLEST_CACHED_GROUP = 32 * 1024;
+
+export const madeFrom = (bytes: Buffer): MadeFile => ({ digest: sha256(bytes), size: bytes.length, read: () => bytes });
+
+/** The entry is put together only if it is new, or when it is written. */
+function codeEntry(
+  description: CodeDescription,
+  source: Pick<MadeFile, 'digest' | 'read'> | undefined,
+  v8: CodeCache | undefined,
+  cache: BuildCache,
+): MadeFile {
+  const read = (): Buffer => encodeCode(description, source?.read(), v8 && cache.read(v8.extent));
+  const key = `entry ${sha256(JSON.stringify([description, source?.digest, v8?.digest]))}`;
+  const { digest, size } = cache.remember(key, () => ({ ...madeFrom(read()), read: undefined }));
+  return { digest, size, read };
+}
+
+/** The parts that `wanted` may load, and themselves. */
+export function partsNeededBy(wanted: Iterable<string>): string[] {
+  const names = new Set(wanted);
+  for (const name of names) for (const required of ownParts()[name]?.requires ?? []) names.add(required);
+  return [...names].sort();
+}
+
+/** These are the same in every project, so they have a cache of their own. */
+export async function systemItems(
+  names: readonly string[],
+  cacheFolder: string,
+  compiler: Compiler | undefined,
+): Promise<Item[]> {
+  const cache = new BuildCache(cacheFolder, JSON.stringify([names, compiler?.node.id, compiler?.nodeOptions]));
+  try {
+    const parts = names.map((name) => ({
+      name,
+      digest: ownParts()[name]?.digest as string,
+      read: () => readOwnFile(name),
+    }));
+    const group = parts.map(({ name, digest, read }) => ({
+      wrapper: systemWrapper(name),
+      digest,
+      text: () => String(read()),
+    }));
+    const caches = compiler ? await codeCachesOf(group, { ...compiler, cache }) : [];
+    const items = parts.map((part, at) => {
+      const entry = codeEntry({ format: 'commonjs' }, part, caches[at], cache);
+      const bytes = entry.read();
+      return { path: `system/${part.name}`, content: { ...entry, read: () => bytes }, plain: true };
+    });
+    cache.save();
+    return items;
+  } finally {
+    cache.close();
+  }
+}
+
+/** Modules that a start is likely to load are stored ready for use; the others compressed. */
+export const isLoadedEarly = (module: TracedModule | undefined): boolean =>
+  (module?.reach ?? REACH.perhaps) >= REACH.sometimes;
+
+function compilable(module: TracedModule, inArchive: string, { node, cache }: Compiler): Compilable {
+  const file = path.join(bakedRoot(node.target.platform), inArchive.slice(FILES.length));
+  const { format, code, map, source } = module;
+  return {
+    wrapper: moduleWrapper(format, format === 'module' ? pathToFileURL(file).href : file, map !== undefined),
+    digest: code?.digest ?? cache.digestOf(source),
+    text: () => (code ? String(code.read()) : sourceText(source)),
+  };
+}
+
+export async function moduleItems(findings: Findings, layout: Layout, compiler: Compiler | undefined): Promise<Item[]> {
+  const { cache } = findings.given;
+  const modules = [...findings.modules.values()]
+    .filter(({ source }) => findings.files.has(source.file))
+    .map((module) => ({ module, at: layout.place(module.source.file) as string }))
+    .sort((one, other) => byCodeUnit(one.at, other.at));
+
+  // An unpacked module's name isn't known yet, and a code cache holds the name. The app's own code is a group apart,
+  // so that a change to it leaves the packages' caches valid.
+  const cacheable = modules.filter(
+    ({ module }) => isLoadedEarly(module) && !findings.needsDisk.has(module.source.file),
+  );
+  const caches = new Map<TracedModule, CodeCache | undefined>();
+  const compileGroup = async (isOwn: boolean): Promise<void> => {
+    const group = cacheable.filter(({ module }) => findings.isOwn(module.source.file) === isOwn);
+    if (!compiler || group.reduce((sum, { module }) => sum + module.source.size, 0) < SMALLEST_CACHED_GROUP) return;
+    const made = await codeCachesOf(
+      group.map(({ module, at }) => compilable(module, at, compiler)),
+      compiler,
+    );
+    for (const [position, { module }] of group.entries()) caches.set(module, made[position]);
+  };
+  await Promise.all([compileGroup(true), compileGroup(false)]);
+
+  const placed = (table: Map<string, string>): Record<string, string> | undefined => {
+    const entries = [...table]
+      .filter(([, file]) => findings.files.has(file))
+      .map(([specifier, file]) => [specifier, layout.place(file)]);
+    return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  };
+  return modules.flatMap(({ module, at }) => {
+    const { format, code, map } = module;
+    const description = {
+      format,
+      required: placed(module.required),
+      imported: placed(module.imported),
+      mapped: map && true,
+    };
+    const rest = at.slice(FILES.length);
+    const entry = {
+      path: `code${rest}`,
+      content: codeEntry(description, code, caches.get(module), cache),
+      plain: isLoadedEarly(module),
+    };
+    return map ? [entry, { path: `maps${rest}`, content: map }] : [entry];
+  });
+}

@@ -1,0 +1,72 @@
+// Makes the entries under files/: the tree that the app sees.
+import type { Findings } from '../../app/findings';
+import { type Asset, checkDistinct } from '../../app/project/asset-folders';
+import type { DiskFile } from '../../disk/disk-file';
+import { byCodeUnit } from '../../disk/paths';
+import type { Item } from '../item';
+import { isLoadedEarly } from './code-items';
+import type { Layout } from './layout';
+
+type FileItem = Item & { readonly content: DiskFile };
+
+/** package.json files and imported JSON are small and are read at start, where loading zlib would cost more. */
+const LARGEST_PLAIN_JSON = 256 * 1024;
+
+function readAtStartTest(findings: Findings): (source: DiskFile) => boolean {
+  const early = [...findings.modules.values()].filter(isLoadedEarly);
+  const loaded = new Set(early.flatMap(({ required, imported }) => [...required.values(), ...imported.values()]));
+  return ({ file, size }) => {
+    const module = findings.modules.get(file);
+    if (module) return isLoadedEarly(module) && !module.code;
+    return size <= LARGEST_PLAIN_JSON && (loaded.has(file) || /[\\/]package\.json$/.test(file));
+  };
+}
+
+/** The paths of the items, and of all folders above them. */
+function withFolders(items: readonly Item[]): Set<string> {
+  const paths = new Set(items.map(({ path }) => path));
+  for (const path of paths) paths.add(path.slice(0, Math.max(0, path.lastIndexOf('/'))));
+  return paths;
+}
+
+/** A library finds its neighbours through the links that pnpm makes, so those go to the disk with their targets. */
+function linkItems({ links }: Layout, files: readonly Item[]): Item[] {
+  if (links.size === 0) return [];
+  const [baked, onDisk] = [withFolders(files), withFolders(files.filter(({ needsDisk }) => needsDisk))];
+  return [...links]
+    .filter(([path, target]) => baked.has(target) && !baked.has(path))
+    .map(([path, target]) => ({ path, target, needsDisk: onDisk.has(target) }));
+}
+
+export function fileItems(
+  findings: Findings,
+  layout: Layout,
+  assets: readonly Asset[],
+  emptyFolders: readonly string[],
+): Item[] {
+  const publicFiles = new Map(assets.map(({ source }) => [source.file, source]));
+  const isReadAtStart = readAtStartTest(findings);
+  const files = [...new Map([...findings.files, ...publicFiles]).values()].flatMap((content): FileItem[] => {
+    const path = layout.place(content.file);
+    if (path === undefined) return [];
+    const isAsset = publicFiles.has(content.file);
+    // An asset goes to the disk only as part of a package that does.
+    const needsDisk = findings.needsDisk.has(content.file) && !(isAsset && findings.isOwn(content.file));
+    const isPublic = isAsset && !needsDisk;
+    return [
+      {
+        path,
+        content,
+        isPublic,
+        needsDisk,
+        executable: content.executable && !isPublic,
+        plain: isReadAtStart(content),
+      },
+    ];
+  });
+  checkDistinct(files.map(({ path, content }) => [path, content.file]));
+
+  const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders];
+  const sorted = [...files, ...linkItems(layout, files)].sort((one, other) => byCodeUnit(one.path, other.path));
+  return [...folders.flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path })), ...sorted];
+}
