@@ -1,11 +1,9 @@
-import { collectFiles } from './app/project/asset-folders';
-import { ownOutput } from './app/project/own-output';
-import type { BuildResult } from './archive/build-result';
-import type { Workplace } from './archive/contents';
-import { warnOfPublicSecrets } from './archive/contents/asset-items';
-import { includedPackages } from './archive/contents/report';
-import { checkInput } from './archive/limits';
-import type { Job, Made } from './archive/make-executable';
+import fs from 'node:fs';
+import { collectFiles, type NamedFiles, warnOfPublicSecrets } from './app/project/asset-folders';
+import { Exclusions } from './app/project/exclusions';
+import { type OwnOutput, ownOutput } from './app/project/own-output';
+import type { BuildResult, BuiltExecutable } from './archive/build-result';
+import { checkArchiveSize, checkBudget, checkInput } from './archive/limits';
 import { BuildCache } from './disk/cache/build-cache';
 import { writableCacheFolder } from './disk/cache/folder';
 import { Draft, removeOwnDrafts } from './disk/drafts';
@@ -18,8 +16,26 @@ import type { Progress, Reporter, Warning } from './messages/reporter';
 import { explained } from './messages/system-errors';
 import type { BuildOptions } from './options/build-options';
 import { resolveOptions, type Settings } from './options/resolve';
-import { writeReleaseFiles } from './release';
+import { runSignCommand, writeReleaseFiles } from './release';
 import { destinationOf } from './release/destination';
+import type { IncludedPackage } from './release/included-package';
+
+/** What the builds for all targets have in common. */
+interface Shared {
+  readonly settings: Settings;
+  readonly named: NamedFiles;
+  readonly exclusions: Exclusions;
+  readonly output: OwnOutput;
+  readonly cache: BuildCache;
+  readonly cacheFolder: string;
+  readonly reporter: Reporter;
+}
+
+interface Made {
+  readonly node: NodeBinary;
+  readonly executable: BuiltExecutable;
+  listPackages(): IncludedPackage[];
+}
 
 async function provideNodes(settings: Settings, cacheFolder: string, reporter: Reporter): Promise<NodeBinary[]> {
   const nodes: NodeBinary[] = [];
@@ -31,49 +47,64 @@ async function provideNodes(settings: Settings, cacheFolder: string, reporter: R
   return nodes;
 }
 
-async function makeAll(jobs: readonly Job[], workplace: Workplace): Promise<Made[]> {
-  const { settings, cacheFolder, cache, output, reporter } = workplace;
-  const { nodeOption: nodeOptions, keepSymbols, windows } = settings;
-  const named = collectFiles(settings, output, reporter);
-  for (const { node } of jobs)
-    checkInput([...named.included, ...named.assets.map(({ source }) => source)], node.target);
-  warnOfPublicSecrets(named.assets, cache, reporter);
+/** `opening` copies Node to the draft meanwhile. */
+async function fillExecutable(node: NodeBinary, draft: Draft, opening: Promise<Slot>, shared: Shared): Promise<Made> {
+  const { settings, named, exclusions, output, cache, cacheFolder, reporter } = shared;
+  const { app } = settings;
+  // Loading the rest of the packager takes about as long as copying Node, so the copy gets to start first.
+  await new Promise((resolve) => setImmediate(resolve));
+  const { analyse }: typeof import('./app') = require('./app');
+  const archive: typeof import('./archive') = require('./archive');
 
-  const made: Made[] = [];
-  for (const job of jobs) {
-    const { node, draft } = job;
-    checkNodeOptions(nodeOptions, node, cache);
-    const bootScript = String(readOwnFile('boot.js'));
-    const opening = openExecutable({
-      node,
-      file: draft.file,
-      bootScript,
-      nodeOptions,
-      keepSymbols,
-      windows,
-      cacheFolder,
-      reporter,
-    });
-    const opened: Promise<Slot | undefined> = opening.catch(() => undefined);
-    try {
-      // Loading the rest of the packager takes about as long as copying Node, so the copy gets to start first.
-      await new Promise((resolve) => setImmediate(resolve));
-      const { makeExecutable }: typeof import('./archive/make-executable') = require('./archive/make-executable');
-      made.push(await makeExecutable(job, opening, named, workplace));
-    } catch (error) {
-      (await opened)?.abort();
-      throw error;
-    }
+  const analysis = app && (await analyse({ app, settings, node, cache, output, exclusions, reporter }, named));
+  const contents = await archive.gatherContents(analysis, named, { settings, node, cache, cacheFolder });
+  checkInput(
+    contents.items.map(({ content }) => content),
+    node.target,
+  );
+  const stored = await archive.storeContents(contents.items, settings, cache, reporter);
+  const plan = archive.planArchive(contents.items, stored, cache);
+  checkArchiveSize(plan.size, node.target);
+  const slot = await opening;
+  const showProgress = archive.progressOf(`Writing for ${node.target.name}`, plan.size, reporter);
+  await archive.writeArchive(plan, slot, { cache, level: settings.level }, showProgress);
+  await slot.finish(plan.size);
+  if (settings.sign) await runSignCommand(settings.sign, draft.file, node.target);
+
+  const total = fs.statSync(draft.file).size;
+  const executable = {
+    file: draft.output,
+    target: node.target.name,
+    nodeVersion: node.version,
+    size: { total, node: total - plan.size, code: plan.size - plan.assetSize, assets: plan.assetSize },
+    ...archive.describeContents(contents, analysis),
+  };
+  checkBudget(executable, settings.maxSize);
+  return { node, executable, listPackages: () => archive.includedPackages(contents, analysis) };
+}
+
+async function makeExecutable(node: NodeBinary, draft: Draft, shared: Shared): Promise<Made> {
+  const { settings, cache, cacheFolder, reporter } = shared;
+  const { nodeOption: nodeOptions, keepSymbols, windows } = settings;
+  checkNodeOptions(nodeOptions, node, cache);
+  const bootScript = String(readOwnFile('boot.js'));
+  const request = { node, file: draft.file, bootScript, nodeOptions, keepSymbols, windows, cacheFolder, reporter };
+  const opening = openExecutable(request);
+  const opened = opening.catch(() => undefined);
+  try {
+    return await fillExecutable(node, draft, opening, shared);
+  } catch (error) {
+    (await opened)?.abort();
+    throw error;
   }
-  return made;
 }
 
 function release({ outDir, name, product, archives }: Settings, made: readonly Made[]): Promise<string[]> | string[] {
   if (outDir === undefined) return [];
-  const executables = made.map(({ job, bundle }) => ({
-    file: job.draft.output,
-    node: job.node,
-    packages: includedPackages(bundle),
+  const executables = made.map(({ node, executable, listPackages }) => ({
+    file: executable.file,
+    node,
+    packages: listPackages(),
   }));
   return writeReleaseFiles({ ...product, name: product.name ?? name, outDir, executables, archives });
 }
@@ -88,35 +119,34 @@ export async function runBuild(settings: Settings, onProgress?: (progress: Progr
   const cacheFolder = writableCacheFolder();
   const nodes = await provideNodes(settings, cacheFolder, reporter);
   const files = nodes.map((node) => destinationOf(settings, node));
-
-  const cache = new BuildCache(
-    cacheFolder,
-    JSON.stringify([settings.app?.entry, settings.assets.map(({ folder }) => folder)]),
-  );
-  const jobs: Job[] = [];
+  const project = [settings.app?.entry, settings.app?.folder, settings.assets.map(({ folder }) => folder)];
+  const cache = new BuildCache(cacheFolder, JSON.stringify(project));
+  const drafts: Draft[] = [];
   function cleanUp(): void {
     cache.close();
     if (settings.outDir) removeOwnDrafts(settings.outDir);
-    for (const { draft } of jobs.toReversed()) draft.discard();
+    for (const draft of drafts.toReversed()) draft.discard();
   }
+
   return withCleanUp(cleanUp, async () => {
-    for (const [position, node] of nodes.entries()) jobs.push({ node, draft: new Draft(files[position] as string) });
-    const made = await makeAll(jobs, {
-      settings,
-      cacheFolder,
-      cache,
-      reporter,
-      output: ownOutput(files, settings.outDir, cacheFolder, cache),
-    });
+    for (const file of files) drafts.push(new Draft(file));
+    const output = ownOutput(files, settings.outDir, cacheFolder, cache);
+    const exclusions = new Exclusions(settings);
+    const named = collectFiles(settings, output, exclusions, reporter);
+    for (const { target } of nodes)
+      checkInput([...named.included, ...named.assets.map(({ source }) => source)], target);
+    warnOfPublicSecrets(named.assets, cache, reporter);
+    const shared = { settings, named, exclusions, output, cache, cacheFolder, reporter };
+    const made: Made[] = [];
+    for (const [at, node] of nodes.entries()) made.push(await makeExecutable(node, drafts[at] as Draft, shared));
+    exclusions.warnOfUnmatched(reporter);
     cache.save();
-    for (const { draft } of jobs) draft.publish();
-    const releaseFiles = await release(settings, made);
-    const milliseconds = Math.round(performance.now() - start);
+    for (const draft of drafts) draft.publish();
     return {
       executables: made.map(({ executable }) => executable),
-      releaseFiles,
+      releaseFiles: await release(settings, made),
       warnings: [...warnings.values()],
-      milliseconds,
+      milliseconds: Math.round(performance.now() - start),
     };
   });
 }

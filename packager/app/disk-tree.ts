@@ -58,11 +58,20 @@ export class DiskTree implements Tree {
     return this.kind(file) === 'file' ? readJsonFile(file) : undefined;
   });
 
+  /** For a package.json that nothing resolves by. If it is malformed, as in a template, it is just a file. */
+  readonly anyPackageIn = remembered((folder): Manifest | undefined => {
+    try {
+      return this.packageIn(folder);
+    } catch {
+      return undefined;
+    }
+  });
+
   /** The root of the package that a file in this folder belongs to. Inner package.json files only set a "type". */
   readonly packageRoot: (folder: string) => string | undefined = remembered((folder): string | undefined => {
     const installed = INSTALLED_PACKAGE.exec(folder)?.[0];
     if (installed) return installed;
-    if (this.packageIn(folder)?.name) return folder;
+    if (this.anyPackageIn(folder)?.name) return folder;
     return path.dirname(folder) === folder ? undefined : this.packageRoot(path.dirname(folder));
   });
 
@@ -76,3 +85,7 @@ export class DiskTree implements Tree {
 }
 
 export const isInstalled = (file: string): boolean => INSTALLED_PACKAGE.test(file);
+
+export function dependenciesOf(json: Manifest | undefined): string[] {
+  return Object.keys({ ...json?.dependencies, ...json?.optionalDependencies, ...json?.peerDependencies });
+}

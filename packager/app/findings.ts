@@ -1,6 +1,5 @@
 // What analysis has found so far. Its steps add to this, and queue what is still to be looked at.
 import path from 'node:path';
-import { excluder } from '../../runtime/files/file-filter';
 import type { BuildCache } from '../disk/cache/build-cache';
 import type { DiskFile } from '../disk/disk-file';
 import { ancestorsOf, isInside } from '../disk/paths';
@@ -11,22 +10,43 @@ import type { App } from '../options/find-app';
 import type { Settings } from '../options/resolve';
 import { DiskTree, isInstalled } from './disk-tree';
 import type { ReadModule } from './modules/read-module';
+import type { Purpose } from './modules/syntax/path-uses';
 import { fitsNode } from './packages/platform-packages';
+import type { Exclusions } from './project/exclusions';
+import { GitIgnore } from './project/git-ignore';
 import type { OwnOutput } from './project/own-output';
 
 /**
  * How sure it is that a module runs: at every start, on some path through the code, only if an `import()` asks for
- * it, or perhaps never, since it merely lies in a baked folder.
+ * it, perhaps because a path names it or its folder, or only in that it lies in the project.
  */
-export const REACH = { perhaps: 0, lazy: 1, sometimes: 2, always: 3 } as const;
+export const REACH = { unnamed: 0, perhaps: 1, lazy: 2, sometimes: 3, always: 4 } as const;
 export type Reach = (typeof REACH)[keyof typeof REACH];
 
 export interface Site {
   readonly file: string;
   readonly line: number;
-  /** True if the code only gives a name, which may be meant for another folder. */
-  readonly isGuess?: boolean;
 }
+
+/** A place that the app names. */
+export interface Naming {
+  readonly place: string;
+  readonly purpose: Purpose;
+  readonly site: Site;
+  /** "asked": package.json lists it. "sure": its path starts at the code. "likely": it is a relative name that fits. */
+  readonly certainty: 'asked' | 'sure' | 'likely';
+}
+
+/** Why something is left out. Each completes "It is ...". */
+export const REASON = {
+  ignored: 'ignored by git',
+  excluded: 'matched by --exclude',
+  data: "the app's own data",
+  dotfile: 'a dotfile',
+  password: 'a file with a password or a token',
+  forTools: 'of use only to git or a build',
+  linksOut: 'a link out of the project',
+} as const;
 
 export interface TracedModule extends ReadModule {
   readonly source: DiskFile;
@@ -57,6 +77,7 @@ export interface Surroundings {
   readonly node: NodeBinary;
   readonly cache: BuildCache;
   readonly output: OwnOutput;
+  readonly exclusions: Exclusions;
   readonly reporter: Reporter;
   /** The files that the user named, which are baked whatever analysis finds. */
   readonly named: ReadonlySet<string>;
@@ -72,11 +93,23 @@ export class Findings {
   readonly needsDisk = new Set<string>();
   /** The app's files and folders that its code was seen to read, with where. */
   readonly read = new Map<string, Site>();
+  /** The files that its code names, until it is decided which of them are baked. */
+  readonly namedByCode = new Map<string, Naming>();
+  /** The files that are baked only because they are in the project. */
+  readonly unnamed = new Set<string>();
+  /** Files and whole folders, each with its reason. */
+  readonly leftOut = new Map<string, string>();
+  readonly buildOutput = new Set<string>();
+  /** The files and folders that its code may write to, and the paths from the code's own folder that it surely does. */
+  readonly written = new Map<string, Site>();
+  readonly writesBesideCode: Pick<Naming, 'place' | 'site'>[] = [];
+  /** True if it loads a module of which nothing is known, and which may be any of the app's dependencies. */
+  loadsAnything = false;
   /** The parts of baked-pack that the code imports. */
   readonly ownParts = new Set<string>();
   /** The app's folder, or the workspace that it is part of, or the project that it is installed in. */
   readonly project: string;
-  readonly isExcluded: (relative: string) => boolean;
+  readonly gitIgnore: GitIgnore;
   waitingModules = new Map<string, Reach>();
   waitingPackages: CarriedPackage[] = [];
   readonly #reach = new Map<string, Reach>();
@@ -84,13 +117,22 @@ export class Findings {
   constructor(readonly given: Surroundings) {
     const isWorkspace = (folder: string): boolean =>
       this.tree.kind(path.join(folder, 'pnpm-workspace.yaml')) === 'file' ||
-      this.tree.packageIn(folder)?.workspaces !== undefined;
+      this.tree.anyPackageIn(folder)?.workspaces !== undefined;
     const above = ancestorsOf(given.app.folder);
     const around = isInstalled(given.app.folder)
       ? above.find((folder) => !/[\\/]node_modules([\\/]|$)/.test(folder))
       : above.find(isWorkspace);
     this.project = around ?? given.app.folder;
-    this.isExcluded = excluder(given.settings.exclude);
+    this.gitIgnore = new GitIgnore(this.project, given.app.folder);
+  }
+
+  get isWaiting(): boolean {
+    return this.waitingModules.size + this.waitingPackages.length > 0;
+  }
+
+  /** False if imports tell all that the app can load. */
+  get mayLoadUnseen(): boolean {
+    return this.carried.size > 0 || [...this.modules.values()].some(({ facts }) => facts.opacity);
   }
 
   /** The user's code, as against what was installed. An installed app is analysed like any other package. */

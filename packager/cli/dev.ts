@@ -4,7 +4,7 @@ import type { OptionKey } from '../options/table';
 import type { Command } from './command';
 import { flagsFor, optionsFrom } from './option-flags';
 
-const KEYS: OptionKey[] = ['assets', 'include', 'exclude', 'dotfiles', 'mime', 'spa', 'nodeOption'];
+const KEYS: OptionKey[] = ['start', 'env', 'assets', 'include', 'exclude', 'dotfiles', 'mime', 'spa', 'nodeOption'];
 
 export const devCommand: Command = {
   usage: "dev [APP] [FLAGS] [-- APP'S ARGUMENTS]",

@@ -6,7 +6,7 @@ import { BuildError } from '../messages/errors';
 import { shownPath } from '../messages/shown-path';
 import { formatSize } from '../messages/sizes';
 import type { Arguments, Command } from './command';
-import { counted } from './summary';
+import { counted, WAYS } from './summary';
 import { printable } from './terminal';
 
 function pathAt(args: Arguments, position: number, what: string, usage: string): string {
@@ -22,6 +22,9 @@ function listing({
   target,
   packerVersion,
   entry,
+  runsAs,
+  dataFolder,
+  leftOut,
   size,
   files,
   damaged: broken,
@@ -32,7 +35,9 @@ function listing({
   });
   return [
     `${[name, version].filter(Boolean).join(' ') || 'An executable'} for ${target}: ${formatSize(size)}, Node ${nodeVersion}, baked-pack ${packerVersion}`,
-    entry ? `Runs ${entry}` : 'Serves its assets',
+    entry ? `Runs ${entry}${runsAs ? `, ${WAYS[runsAs]}` : ''}` : 'Serves its assets',
+    ...(dataFolder ? [`Keeps its data in ${dataFolder}`] : []),
+    ...leftOut.map((item) => `Left out ${item.name}: ${item.reason}`),
     '',
     `${' '.repeat(7)} ${'size'.padStart(9)} ${'stored'.padStart(9)}  ${'SHA-256'.padEnd(12)}  path`,
     ...rows,

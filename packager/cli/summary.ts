@@ -1,10 +1,12 @@
-import type { BuildResult, BuiltExecutable } from '../archive/build-result';
+import type { AppReport, BuildResult, BuiltExecutable } from '../archive/build-result';
 import { shownPath } from '../messages/shown-path';
 import { formatSize, withCommas } from '../messages/sizes';
 import type { Terminal } from './command';
 import { printable } from './terminal';
 
-const MOST_ROWS = 8;
+const MOST_ROWS = 5;
+const MOST_NAMES = 4;
+export const WAYS = { command: 'as a command', script: 'as node does', start: 'as npm start does' };
 
 export const counted = (count: number, noun: string): string => `${withCommas(count)} ${noun}${count === 1 ? '' : 's'}`;
 
@@ -23,13 +25,51 @@ function linesOf({ file, target, nodeVersion, size, assetCount }: BuiltExecutabl
   ];
 }
 
+function leftOutRows({ leftOut }: AppReport): string[] {
+  return [...new Set(leftOut.map(({ reason }) => reason))].map((reason) => {
+    const names = leftOut.filter((item) => item.reason === reason).map(({ path }) => path);
+    const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
+    return `${names.slice(0, MOST_NAMES).join(', ')}${more}: ${reason}`;
+  });
+}
+
+function appLines(app: AppReport, found: BuiltExecutable['found'], terminal: Terminal): string[] {
+  const command = [...app.variables, 'node', ...app.nodeOptions, app.main, ...app.args].join(' ');
+  const unused = app.runsAs === 'script' && app.startScript;
+  const files = `${counted(app.fileCount, 'file')} (${formatSize(app.size)})`;
+  const named = found.filter(({ isOnlyByName }) => isOnlyByName).map(({ path }) => path);
+  const more = named.length > MOST_NAMES ? ` and ${named.length - MOST_NAMES} more` : '';
+  const rows: Record<string, (string | false | undefined)[]> = {
+    Runs: [
+      `${command}, ${WAYS[app.runsAs]}`,
+      ...app.skippedSteps.map((step) => `without "${step}": run that before you build`),
+      unused && `not the start script, "${unused}"; --start bakes that`,
+    ],
+    Baked: [
+      app.isWhole
+        ? `the project in "${app.folder}", ${files}`
+        : `only what the code names, ${files}: it has no package.json`,
+      named.length > 0 &&
+        `${named.slice(0, MOST_NAMES).join(', ')}${more}: ${app.isWhole ? 'ignored by git, but ' : ''}named by the code`,
+    ],
+    'Left out': leftOutRows(app),
+    Data: [app.dataFolder && `${app.dataFolder} beside the executable, or $BAKED_PACK_DATA; a .env is read from there`],
+  };
+  return Object.entries(rows).flatMap(([title, lines]) =>
+    lines
+      .filter((line) => typeof line === 'string')
+      .map((line, at) => `${terminal.paint('bold', (at === 0 ? title : '').padEnd(9))} ${printable(line)}`),
+  );
+}
+
 export function summaryOf({ executables, releaseFiles, milliseconds }: BuildResult, terminal: Terminal): string {
   const carried = executables.flatMap(({ packages }) => packages.filter(({ how }) => how === 'carried'));
   const isNeeded = ({ reason }: { reason?: string }): boolean => reason?.startsWith('is needed by') ?? false;
   const needed = new Set(carried.filter(isNeeded).map(({ name }) => name)).size;
   const withReason = ({ name, reason }: { name: string; reason?: string }): string => `${name} ${reason}`;
-  const found = executables.flatMap((built) => built.found).map(({ path, file, line }) => `${path} (${file}:${line})`);
+  const [first] = executables;
   return [
+    ...(first?.app ? appLines(first.app, first.found, terminal) : []),
     ...section(
       'Carried whole',
       carried.filter((item) => !isNeeded(item)).map(withReason),
@@ -41,7 +81,6 @@ export function summaryOf({ executables, releaseFiles, milliseconds }: BuildResu
       executables.flatMap(({ unpacked }) => unpacked.map(withReason)),
       terminal,
     ),
-    ...section('Baked because the code names them', found, terminal),
     ...executables.flatMap((built) => linesOf(built, terminal)),
     ...releaseFiles.map((file) => shownPath(file)),
     `Built in ${(milliseconds / 1000).toFixed(2)} s`,

@@ -10,8 +10,9 @@ import { OWN_MODULES } from '../../runtime/modules/provided';
 import { conditionsFor, isPath, NEEDS_COMPILING, Resolver, SOURCE_EXTENSIONS } from '../../runtime/modules/resolver';
 import { DiskTree } from '../app/disk-tree';
 import { findTsc, runTsc, type TscResult } from '../app/modules/tsc';
-import { decodeSource, tsConfigFinder } from '../app/modules/tsconfig';
+import { tsConfigFinder } from '../app/modules/tsconfig';
 import { ownRoot } from '../disk/own-package';
+import { decodeText } from '../disk/text-file';
 
 const tree = new DiskTree();
 const resolver = new Resolver(tree);
@@ -52,7 +53,7 @@ function compileWithTsc(file: string): string | undefined {
 
 function compile(file: string, format: 'cjs' | 'esm'): string {
   const esbuild: typeof import('esbuild') = require('esbuild');
-  return esbuild.transformSync(compileWithTsc(file) ?? decodeSource(fs.readFileSync(file)), {
+  return esbuild.transformSync(compileWithTsc(file) ?? decodeText(fs.readFileSync(file)), {
     loader: path.extname(file).slice(1).replace(/^[cm]/, '') as Loader,
     sourcefile: file,
     format,

@@ -8,8 +8,9 @@ export function shownPath(file: string): string {
   return /^\.\.(\/|$)/.test(relative) ? relative : `./${relative}`;
 }
 
-/** The same, quoted if a shell would need that, for a remedy that the user may paste. */
-export function shownArgument(file: string): string {
-  const shown = shownPath(file);
-  return /^[\p{L}\p{N}@%+=:,./_-]+$/u.test(shown) ? shown : `'${shown.replaceAll("'", `'\\''`)}'`;
+export function quotedForShell(word: string): string {
+  return /^[\p{L}\p{N}@%+=:,./_-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
+
+/** A path for a remedy that the user may paste. */
+export const shownArgument = (file: string): string => quotedForShell(shownPath(file));

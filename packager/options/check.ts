@@ -36,6 +36,8 @@ function absolute(key: OptionKey, text: string, base: string): string {
     const { folder, prefix } = parseMount(text);
     return `${path.resolve(base, folder)}:${prefix}`;
   }
+  // A slash at the end says that it is the folder to write to.
+  if (key === 'out' && /(^|[\\/])\.{0,2}$/.test(text)) return path.join(path.resolve(base, text), path.sep);
   return OPTIONS[key].isPath || (key === 'unpack' && namesPath(text)) ? path.resolve(base, text) : text;
 }
 

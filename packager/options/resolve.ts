@@ -114,8 +114,11 @@ function checkTogether({ out, outDir, targets, archives }: Settings): void {
   if (out && targets.length > 1)
     refuse('--out names one file, but there are several targets.', 'Use --out-dir DIR instead.');
   if (archives && !outDir) refuse('--archives has no folder to write to.', 'Add --out-dir DIR.');
-  if (out && statOf(out)?.isDirectory())
-    refuse(`The output "${shownPath(out)}" is a folder.`, 'Give --out a file name, or use --out-dir.');
+  if (out && !out.endsWith(path.sep) && statOf(out)?.isDirectory())
+    refuse(
+      `The output "${shownPath(out)}" is a folder.`,
+      'Give --out a file name, or end it with a slash to write into that folder.',
+    );
 }
 
 export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Settings {

@@ -1,7 +1,7 @@
 import { findHost } from '../host';
 import { archiveSource } from './archive-source';
 import { devSettings } from './dev-settings';
-import { diskSource } from './disk-source';
+import { diskSource, filteredSource } from './disk-source';
 import type { FileSource } from './file-source';
 import { memorySource } from './memory-source';
 import { overlaySource } from './overlay-source';
@@ -9,7 +9,9 @@ import { prefixedSource } from './prefixed-source';
 
 function liveSource(): FileSource {
   const settings = devSettings();
-  const folders = settings.assets.map(({ folder, prefix }) => prefixedSource(prefix, diskSource(folder, settings)));
+  const folders = settings.assets.map(({ folder, prefix }) =>
+    prefixedSource(prefix, filteredSource(folder, settings, settings.excludeFrom ?? [settings.appFolder])),
+  );
   return overlaySource(...folders, memorySource({}));
 }
 

@@ -7,6 +7,8 @@ export interface DevSettings {
   /** With absolute folders. */
   readonly assets: readonly AssetMount[];
   readonly exclude: readonly string[];
+  /** The folders that a glob may be written from. Default: the app's. */
+  readonly excludeFrom?: readonly string[];
   readonly dotfiles: boolean;
   readonly mime: MimeOverrides;
   readonly spa: boolean;

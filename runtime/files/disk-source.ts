@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { byName, childPath } from './asset-path';
 import type { DiskPlace } from './disk-walk';
-import { excluder, isHidden } from './file-filter';
+import { excluder, isHidden, namesFrom } from './file-filter';
 import type { FileEntry, FileSource, FolderItem } from './file-source';
 import type { MimeOverrides } from './mime-type';
 
@@ -23,12 +23,17 @@ function normaliseOverrides(mime: MimeOverrides): MimeOverrides {
 
 /** The files of a folder, as they are at each moment. No path or link leads out of the folder. */
 export function diskSource(folder: string, options: DiskSourceOptions = {}): FileSource {
+  return filteredSource(folder, options, []);
+}
+
+/** The same, where the globs to exclude may also be written from the folders in `excludeFrom`. */
+export function filteredSource(folder: string, options: DiskSourceOptions, excludeFrom: readonly string[]): FileSource {
   // These load node:fs, for which an executable has to set up its view of the baked files.
   const { diskEntry, diskVersion }: typeof import('./disk-entry') = require('./disk-entry');
   const { enter, enterExact, namesIn, rootPlace }: typeof import('./disk-walk') = require('./disk-walk');
   const root = resolve(folder);
   const mime = normaliseOverrides(options.mime ?? {});
-  const isExcluded = excluder(options.exclude ?? []);
+  const isExcluded = excluder(options.exclude ?? [], excludeFrom.length > 0 ? namesFrom(excludeFrom, root) : []);
   const isShown = (name: string): boolean => !UNSAFE_NAME.test(name) && (options.dotfiles || !isHidden(name));
   const known = new Map<string, FileEntry>();
 

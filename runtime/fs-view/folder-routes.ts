@@ -40,10 +40,10 @@ export function listOne(folder: string, locator: Locator, syscall: string): fs.D
   if (!place || !isListed(place, locator)) return readDisk(place?.redirect ?? folder);
   const entry = entryAt(place, syscall);
   if (entry.kind !== 'folder') throw systemError('ENOTDIR', syscall, folder);
-  const isKept = data !== undefined && data.holds(entry.path) && data.exists;
-  const children = isKept ? data.childrenOf(entry) : entry.children();
+  const kept = data?.holds(entry.path) && data.exists ? data : undefined;
+  const children = kept?.childrenOf(entry) ?? entry.children();
   const baked = children.map((child) => new Dirent(child.name, DIRENT_TYPES[child.kind], folder));
-  const written = isKept ? data.placesOf(entry.path).reverse().filter(isRealFolder) : [];
+  const written = kept?.placesOf(entry.path).reverse().filter(isRealFolder) ?? [];
   const real = [...written, ...(place.isReal && place.kept === undefined ? [place.absolute] : [])];
   if (real.length === 0) return baked;
   const isShown = ({ name }: fs.Dirent): boolean => name !== OWN_FOLDER;

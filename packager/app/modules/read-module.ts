@@ -5,9 +5,9 @@ import type { MadeFile } from '../../archive/item';
 import type { BuildCache, Extent } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
 import { type DiskFile, readWhole } from '../../disk/disk-file';
+import { decodeText } from '../../disk/text-file';
 import type { CompileRequest, SyntaxProblem } from './compile-module';
-import type { Facts } from './syntax/facts';
-import { decodeSource } from './tsconfig';
+import type { Facts, Load } from './syntax/facts';
 
 export interface ReadModule {
   readonly format: ModuleFormat;
@@ -23,7 +23,7 @@ export const sourceText = (source: DiskFile): string => String(readWhole(source)
 
 async function compile(source: DiskFile, request: CompileRequest, key: string, cache: BuildCache): Promise<void> {
   const { compileModule }: typeof import('./compile-module') = require('./compile-module');
-  const text = NEEDS_COMPILING.test(source.file) ? decodeSource(readWhole(source)) : sourceText(source);
+  const text = NEEDS_COMPILING.test(source.file) ? decodeText(readWhole(source)) : sourceText(source);
   const result = await compileModule(text, request);
   if ('message' in result) return cache.set(key, result);
   const made = [result.code, result.map].flatMap((text) => (text === undefined ? [] : Buffer.from(text)));
@@ -53,4 +53,18 @@ export async function readModule(
     read: () => cache.read(extent),
   }));
   return { format: value.format, facts: value.facts, code, map };
+}
+
+const SPECIFIER = /\b(require(?:\.resolve)?|import|from)[ (]{0,9}["']([^"'\n]{1,200})["']/g;
+
+/** What a file seems to import, for one that can't be parsed or isn't worth it. */
+export function specifiersIn(source: DiskFile, cache: BuildCache): [specifier: string, kind: Load['kind']][] {
+  return cache.aboutFile('specifiers', source, () => {
+    const found = Array.from(sourceText(source).matchAll(SPECIFIER), ([, word = '', specifier = '']) => ({
+      specifier,
+      kind: word.startsWith('require') ? ('require' as const) : ('import' as const),
+    }));
+    const distinct = new Map(found.map((load) => [load.kind + load.specifier, load]));
+    return [...distinct.values()].map(({ specifier, kind }) => [specifier, kind]);
+  });
 }

@@ -15,16 +15,17 @@ import { ancestorsOf } from '../../disk/paths';
 import { compareVersions, majorOf } from '../../executable/node/version';
 import { isBuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
+import { dependenciesOf } from '../disk-tree';
 import { type Findings, REACH, type Reach, type TracedModule } from '../findings';
 import { isAddon } from '../native/binaries';
-import { admits, IS_CODE } from '../project/admit';
+import { admitsImport, IS_CODE } from '../project/admit';
 import type { SyntaxProblem } from './compile-module';
 import { type ReadModule, readModule } from './read-module';
 import { TypeScriptReader } from './read-typescript';
 import type { Load } from './syntax/facts';
 import { hasMarks } from './syntax/path-pattern';
 import { type TsConfig, tsConfigFinder } from './tsconfig';
-import { Missing } from './unresolved';
+import { Unresolved } from './unresolved';
 
 const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
 
@@ -37,7 +38,7 @@ function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
 }
 
 export class ModuleTracer {
-  readonly missing: Missing;
+  readonly unresolved: Unresolved;
   readonly #resolver: Resolver;
   readonly #typeScript: TypeScriptReader;
   readonly #conditions: Record<Load['kind'], Set<string>>;
@@ -51,7 +52,7 @@ export class ModuleTracer {
     this.#conditions = { require: conditions('require'), import: conditions('import') };
     this.#resolver = new Resolver(findings.tree);
     this.#typeScript = new TypeScriptReader(findings.tree, findings.given.cache, findings.given.app.entry);
-    this.missing = new Missing(findings, this);
+    this.unresolved = new Unresolved(findings, this);
     this.#tsConfigOf = tsConfigFinder(findings.tree);
   }
 
@@ -118,8 +119,26 @@ export class ModuleTracer {
     const root = this.findings.packageOf(file);
     const folders = ancestorsOf(path.dirname(file));
     for (const folder of folders.slice(0, folders.indexOf(root) + 1)) {
-      if (tree.packageIn(folder)) this.findings.bake(tree.source(path.join(folder, 'package.json')));
+      const json = path.join(folder, 'package.json');
+      if (tree.kind(json) === 'file') this.findings.bake(tree.source(json));
     }
+  }
+
+  /** Code that may never run, such as a template, may lie beside a package.json or tsconfig.json that is one too. */
+  #unlessMalformed<Value>(reach: Reach, work: () => Value): Value | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (reach > REACH.perhaps || !isBuildError(error)) throw error;
+      return undefined;
+    }
+  }
+
+  #isForProduction(name: string | undefined, found: string | Error | undefined, file: string): boolean {
+    const { findings } = this;
+    if (typeof found !== 'string') return false;
+    if (!name || !findings.isOwn(file) || findings.packageOf(found) === findings.packageOf(file)) return true;
+    return dependenciesOf(findings.tree.anyPackageIn(findings.packageOf(file))).includes(name);
   }
 
   followLoad(module: Importer, load: Load): void {
@@ -133,15 +152,16 @@ export class ModuleTracer {
     const name = isPath(specifier) ? undefined : packageNameOf(specifier);
     if (name && findings.given.settings.external.includes(name)) return;
     const reach = reachOf(load, module.reach);
-    const found = this.resolve(specifier, kind, site.file);
+    const found = this.#unlessMalformed(reach, () => this.resolve(specifier, kind, site.file));
+    if (module.reach === REACH.unnamed && !this.#isForProduction(name, found, site.file)) return;
     if (typeof found !== 'string') {
       // The package.json that refuses a path has to be there to refuse it again.
       const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
       if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
-      if (findings.isOwn(site.file)) this.missing.addLoad({ load, site, reach, refusal: found });
+      if (findings.isOwn(site.file)) this.unresolved.addLoad({ load, site, reach, refusal: found });
       return;
     }
-    if (isProvided(found) || !findings.fits(found) || !admits(findings, findings.tree.source(found), site, true))
+    if (isProvided(found) || !findings.fits(found) || !admitsImport(findings, findings.tree.source(found), site))
       return;
     if (name && !name.startsWith('#')) findings.lookUp(name, path.dirname(site.file));
     if (!specifier.includes('?')) module[kind === 'require' ? 'required' : 'imported'].set(specifier, found);
@@ -153,7 +173,10 @@ export class ModuleTracer {
   async trace(waiting: ReadonlyMap<string, Reach>): Promise<TracedModule[]> {
     const reading = [...waiting].map(([file, reach]) => {
       const mayBeCode = IS_CODE.test(file) || (reach > REACH.perhaps && !/\.(json|node)$/.test(file));
-      return this.findings.modules.get(file) ?? (mayBeCode ? this.#read(file, reach) : undefined);
+      return (
+        this.findings.modules.get(file) ??
+        (mayBeCode ? this.#unlessMalformed(reach, () => this.#read(file, reach)) : undefined)
+      );
     });
     const read = await Promise.all(reading);
     return [...waiting].flatMap(([file, reach], at) => this.#add(file, reach, read[at]) ?? []);
@@ -168,14 +191,13 @@ export class ModuleTracer {
     if (isAddon(file)) findings.carry(root, 'has an addon');
     if (!read) return undefined;
     if ('message' in read) {
-      if (findings.isOwn(file)) this.missing.addUnparsed(file, read, reach);
+      if (findings.isOwn(file)) this.unresolved.addUnparsed(file, read, reach);
+      if (reach === REACH.unnamed && findings.isOwn(file)) return undefined;
       findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
       return undefined;
     }
     const module: TracedModule = { ...read, source, reach, required: new Map(), imported: new Map() };
     findings.modules.set(file, module);
-    const wantsMaps = findings.given.settings.nodeOption.includes('--enable-source-maps');
-    if (wantsMaps && findings.tree.kind(`${file}.map`) === 'file') findings.bake(findings.tree.source(`${file}.map`));
     const { opacity, loads } = module.facts;
     if (opacity)
       findings.carry(

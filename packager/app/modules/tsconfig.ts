@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { TsConfigResult } from 'get-tsconfig';
 import { ancestorsOf } from '../../disk/paths';
+import { decodeText } from '../../disk/text-file';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
 import type { DiskTree } from '../disk-tree';
@@ -19,17 +20,11 @@ export interface TsConfig {
 const AFFECTS_OUTPUT =
   /^(target|strict|alwaysStrict|experimentalDecorators|emitDecoratorMetadata|useDefineForClassFields|verbatimModuleSyntax|preserveValueImports|importsNotUsedAsValues|jsx.*)$/;
 
-/** As tsc reads a file: a byte-order mark may say that it is UTF-16, which Windows PowerShell writes. */
-export function decodeSource(bytes: Buffer): string {
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  return encoding ? new TextDecoder(encoding).decode(bytes) : String(bytes).replace(/^\uFEFF/, '');
-}
-
 /** get-tsconfig would read every file as UTF-8, but asks this cache first. */
 class DecodedFiles extends Map<string, string> {
   override get(key: string): string | undefined {
     const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
-    return file === undefined ? super.get(key) : decodeSource(fs.readFileSync(file));
+    return file === undefined ? super.get(key) : decodeText(fs.readFileSync(file));
   }
 }
 

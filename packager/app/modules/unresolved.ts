@@ -4,19 +4,31 @@
 // what they mean, so the files that they probably mean are baked, and the hook does the rest.
 import fs from 'node:fs';
 import path from 'node:path';
+import { expand } from '../../../runtime/archive/start-up';
 import { isPath, NEEDS_COMPILING, packageNameOf } from '../../../runtime/modules/resolver';
 import { isObject } from '../../disk/json-file';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
 import { type Findings, REACH, type Reach, type Site } from '../findings';
-import { admits, IS_CODE } from '../project/admit';
+import { admitsImport, IS_CODE } from '../project/admit';
 import type { SyntaxProblem } from './compile-module';
-import { sourceText } from './read-module';
+import { specifiersIn } from './read-module';
 import type { Load } from './syntax/facts';
 import type { ModuleTracer } from './trace-module';
 
+/** The folders that the start script or --env puts in NODE_PATH. */
+function nodePathOf({ given: { app, settings } }: Findings): string[] {
+  const { variables, defaults } = settings.startUp;
+  const word = variables.findLast(([name]) => name === 'NODE_PATH')?.[1] ?? [defaults.NODE_PATH ?? ''];
+  return expand(word, {})
+    .split(/[:;]/)
+    .filter(Boolean)
+    .map((folder) => path.resolve(app.folder, folder));
+}
+
 /** The paths that a bare specifier may stand for: by a table in package.json, or from the app's own folders. */
-function guessesFor(specifier: string, { given: { app } }: Findings): string[] {
+function aliasesFor(specifier: string, findings: Findings): string[] {
+  const { app } = findings.given;
   const tables = Object.entries(app.json).flatMap(([key, table]) =>
     isObject(table) && !/dependencies|scripts/i.test(key) ? Object.entries(table) : [],
   );
@@ -25,7 +37,10 @@ function guessesFor(specifier: string, { given: { app } }: Findings): string[] {
       ? path.join(app.folder, folder, specifier.slice(alias.length))
       : [],
   );
-  return [...aliased, ...[path.dirname(app.entry), app.folder].map((folder) => path.join(folder, specifier))];
+  return [
+    ...aliased,
+    ...[...nodePathOf(findings), path.dirname(app.entry), app.folder].map((folder) => path.join(folder, specifier)),
+  ];
 }
 
 /** The files that a path without an ending may mean to a hook for another language. */
@@ -37,13 +52,6 @@ function withAnyEnding(place: string, { tree }: Findings): string[] {
     return files.filter((file) => tree.kind(file) === 'file');
   });
 }
-
-/** What a file that can't be parsed seems to import. */
-const specifiersIn = (text: string): string[] =>
-  Array.from(
-    text.matchAll(/\b(?:require|import|from)[ (]{0,9}["']([^"'\n]{1,200})["']/g),
-    (match) => match[1] as string,
-  );
 
 function reportUnparsed(findings: Findings, file: string, { message, line }: SyntaxProblem, reach: Reach): void {
   const remedy = IS_CODE.test(file)
@@ -76,7 +84,7 @@ interface MissingLoad {
   readonly refusal: Error | undefined;
 }
 
-export class Missing {
+export class Unresolved {
   readonly #loads: MissingLoad[] = [];
   readonly #unparsed: { file: string; problem: SyntaxProblem; reach: Reach }[] = [];
 
@@ -96,15 +104,15 @@ export class Missing {
   #followUnparsed(file: string, reach: Reach): void {
     const source = this.findings.tree.source(file);
     const importer = { source, reach, required: new Map(), imported: new Map() };
-    for (const pattern of specifiersIn(sourceText(source)))
+    for (const [pattern] of specifiersIn(source, this.findings.given.cache))
       this.tracer.followLoad(importer, { pattern, kind: 'require', when: 'guarded', line: 1 });
   }
 
   #meantBy({ load: { pattern }, site }: MissingLoad, hooks: { resolution: boolean; compiling: boolean }): string[] {
     if (isPath(pattern))
       return hooks.compiling ? withAnyEnding(path.join(site.file, '..', pattern), this.findings) : [];
-    const guesses = hooks.resolution ? guessesFor(pattern, this.findings) : [];
-    const found = guesses.map((file) => this.tracer.resolve(file, 'require', site.file));
+    const places = hooks.resolution ? aliasesFor(pattern, this.findings) : [];
+    const found = places.map((file) => this.tracer.resolve(file, 'require', site.file));
     return found.filter((file) => typeof file === 'string').slice(0, 1);
   }
 
@@ -113,7 +121,7 @@ export class Missing {
     const { findings } = this;
     const modules = [...findings.modules.values()];
     const hooks = {
-      resolution: modules.some(({ facts }) => facts.hooksResolution),
+      resolution: nodePathOf(findings).length > 0 || modules.some(({ facts }) => facts.hooksResolution),
       compiling: modules.some(({ facts }) => facts.hooksCompiling),
     };
     for (const { file, problem, reach } of this.#unparsed.splice(0)) {
@@ -130,7 +138,7 @@ export class Missing {
     for (const missing of this.#loads.splice(0)) {
       const { load, site, reach, refusal } = missing;
       const meant = this.#meantBy(missing, hooks).filter((file) =>
-        admits(findings, findings.tree.source(file), site, true),
+        admitsImport(findings, findings.tree.source(file), site),
       );
       for (const file of meant) findings.follow(file, reach);
       if (meant.length === 0 && load.when !== 'guarded' && reach > REACH.perhaps)

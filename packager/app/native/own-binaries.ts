@@ -6,8 +6,8 @@ import { hostTarget } from '../../executable/node/target';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
 import type { Findings } from '../findings';
-import { GYP_LEFTOVERS } from '../packages/carry-package';
 import { listQuietly } from '../project/admit';
+import { GYP_LEFTOVERS } from '../project/survey';
 import { binaryIn, checkAbi, isAddon, isLibrary, runsOn } from './binaries';
 
 /** Where node-gyp and prebuildify put addons, and where the loaders of addons look. */
@@ -16,8 +16,8 @@ const ADDON_FOLDERS = ['build/Release', 'prebuilds'];
 function bakeBuiltAddons(findings: Findings): void {
   const { folder } = findings.given.app;
   for (const relative of ADDON_FOLDERS.filter((name) => findings.tree.kind(path.join(folder, name)) === 'folder')) {
-    const { files } = listQuietly(findings, path.join(folder, relative), folder, (name) =>
-      GYP_LEFTOVERS.test(`${relative}/${name}`),
+    const { files } = listQuietly(findings, path.join(folder, relative), folder, (_name, below) =>
+      GYP_LEFTOVERS.test(`${relative}/${below}`),
     );
     for (const { source } of files) if (isAddon(source.file)) findings.bake(source);
   }
@@ -30,7 +30,12 @@ function bakeLibraries(findings: Findings): void {
     (source) => findings.isOwn(source.file) && binaryIn(source, cache),
   );
   if (binaries.length === 0) return;
-  const { files } = listQuietly(findings, app.folder, findings.project, (name) => GYP_LEFTOVERS.test(name));
+  const { files } = listQuietly(
+    findings,
+    app.folder,
+    findings.project,
+    (name, relative) => name.startsWith('.') || name === 'node_modules' || GYP_LEFTOVERS.test(relative),
+  );
   const libraries = files
     .map(({ source }) => source)
     .filter(({ file }) => isLibrary(file) && !findings.files.has(file));
@@ -66,7 +71,9 @@ export function settleOwnBinaries(findings: Findings): string[] {
     const isNeeded = !hasCounterpart && runsOn(binary, file, { target: hostTarget() });
     if (isNeeded && (isAddon(file) || !named.has(file))) throw new BuildError(cause, remedy);
     if (!hasCounterpart) findings.warn(undefined, cause, remedy);
-    if (isAddon(file) || !named.has(file)) findings.files.delete(file);
+    if (!isAddon(file) && named.has(file)) continue;
+    findings.files.delete(file);
+    findings.leftOut.set(file, 'built for another platform');
   }
   return fitting;
 }

@@ -3,8 +3,9 @@ import path from 'node:path';
 import { isInside } from '../../disk/paths';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
+import { dependenciesOf } from '../disk-tree';
 import type { Findings, TracedModule } from '../findings';
-import { dependenciesOf } from '../packages/carry-package';
+import { isRecord } from '../project/app-data';
 import type { HandOver } from '../project/references';
 
 export interface Unpacked {
@@ -36,9 +37,19 @@ function usesNativeCode(findings: Findings, module: TracedModule): boolean {
 /** An addon opens a path with the system's calls, which know nothing of baked files. */
 function unpackHandedOver(findings: Findings, { module, files }: HandOver): Unpacked[] {
   const { assets } = findings.given.settings;
-  const data = files.filter(({ file }) => !assets.some(({ folder }) => isInside(file, folder)));
+  const data = files.filter(
+    ({ file }) => findings.files.has(file) && !assets.some(({ folder }) => isInside(file, folder)),
+  );
   if (data.length === 0 || !usesNativeCode(findings, module)) return [];
   for (const { file } of [module.source, ...data]) findings.needsDisk.add(file);
+  // Any other app finds them in its data folder, and needs the cache only where that can't be made.
+  if (findings.given.app.run !== 'command') return [];
+  for (const { file } of data.filter((source) => isRecord(findings, source.file)))
+    findings.warn(
+      undefined,
+      `"${shownPath(file)}" may be opened by an addon, and a command's files are read-only.`,
+      'If the app writes to it, have it work on a copy. Or build it with --start, which gives it a data folder.',
+    );
   return data.map(({ file }) => ({
     name: shownPath(file),
     reason: `may be given to an addon by ${shownPath(module.source.file)}`,
@@ -77,4 +88,14 @@ export function settleUnpacking(
     ...handOvers.flatMap((handOver) => unpackHandedOver(findings, handOver)),
     ...unpack.filter((name) => path.isAbsolute(name)).map((place) => unpackPath(findings, place)),
   ];
+}
+
+/** An addon asks the kernel, which knows nothing of baked files. An external package may be one. */
+export function needsRealPaths(findings: Findings, ownBinaries: readonly string[]): boolean {
+  const { unpack, external } = findings.given.settings;
+  return (
+    ownBinaries.length + unpack.length + external.length > 0 ||
+    [...findings.carried.values()].some(({ unpacked }) => unpacked === 'has an addon') ||
+    [...findings.modules.values()].some(({ facts }) => facts.loads.some(({ pattern }) => pattern === 'node:sqlite'))
+  );
 }

@@ -3,20 +3,13 @@ import path from 'node:path';
 import type { DiskFile } from '../../disk/disk-file';
 import { hostTarget } from '../../executable/node/target';
 import { shownPath } from '../../messages/shown-path';
-import type { Manifest } from '../disk-tree';
+import { dependenciesOf } from '../disk-tree';
 import type { CarriedPackage, Findings } from '../findings';
 import { binaryIn, checkAbi, isAddon, runsOn } from '../native/binaries';
-import { admits, listQuietly } from '../project/admit';
-import { secretIn } from '../project/secrets';
+import { listQuietly } from '../project/admit';
+import { GYP_LEFTOVERS, surveyProject, VERSION_CONTROL } from '../project/survey';
+import { withoutSecrets } from '../project/whole-project';
 import { builtForOtherPlatform, isNamedFor, withoutToolchain } from './platform-packages';
-
-/** What node-gyp leaves behind. It is of no use at run time, and is full of the builder's paths. */
-export const GYP_LEFTOVERS =
-  /^build\/(Makefile|binding\.\w+|config\.gypi|gyp-mac-tool|node_gyp_bins|.*\.(mk|Makefile|vcxproj.*)|(Release|Debug)\/(obj(\.\w+)?|.*\.(a|pdb|lib|iobj|ipdb|exp)))$/;
-
-export function dependenciesOf(json: Manifest | undefined): string[] {
-  return Object.keys({ ...json?.dependencies, ...json?.optionalDependencies, ...json?.peerDependencies });
-}
 
 /** The optional packages with the target's binaries that are not installed, where those of another platform are. */
 export function missingPlatformPackages(findings: Findings, folder: string): string[] {
@@ -78,26 +71,34 @@ function settleBinaries(findings: Findings, carried: CarriedPackage, files: Disk
     .map((source) => (programs.has(source) ? { ...source, executable: true } : source));
 }
 
-export function carryPackage(findings: Findings, carried: CarriedPackage): void {
-  const { tree, given } = findings;
-  const { folder } = carried;
-  const hasGyp = tree.kind(path.join(folder, 'build', 'config.gypi')) === 'file';
-  const skips = (relative: string): boolean =>
-    (hasGyp && GYP_LEFTOVERS.test(relative)) || relative.endsWith('.tsbuildinfo');
-  const { files } = listQuietly(findings, folder, folder, skips);
-  const isOwn = findings.isOwn(path.join(folder, 'package.json'));
-  const site = { file: path.join(folder, 'package.json'), line: 1 };
+/** It has been published, so its dotfiles and sample keys are no secrets. */
+function installedFiles(findings: Findings, { folder, name }: CarriedPackage): DiskFile[] {
+  const { exclusions, app } = findings.given;
+  const hasGyp = findings.tree.kind(path.join(folder, 'build', 'config.gypi')) === 'file';
+  const skips = (entry: string, relative: string): boolean =>
+    relative === 'node_modules' ||
+    VERSION_CONTROL.test(entry) ||
+    entry.endsWith('.tsbuildinfo') ||
+    (hasGyp && GYP_LEFTOVERS.test(relative));
   const isExcluded = (relative: string): boolean =>
-    given.settings.exclude.length > 0 && findings.isExcluded(`node_modules/${carried.name}/${relative}`);
-  const wanted = files.filter(({ relative, source }) => {
-    if (isExcluded(relative) && !findings.modules.has(source.file) && relative !== 'package.json') return false;
-    return isOwn ? admits(findings, source, site, false) : !secretIn(source, given.cache);
-  });
-  carried.files = settleBinaries(
-    findings,
-    carried,
-    wanted.map(({ source }) => source),
-  );
+    findings.given.settings.exclude.length > 0 &&
+    exclusions.has(path.join(app.folder, 'node_modules', name, relative), app.folder);
+  return listQuietly(findings, folder, folder, skips)
+    .files.filter(
+      ({ relative, source }) =>
+        !isExcluded(relative) || findings.modules.has(source.file) || relative === 'package.json',
+    )
+    .map(({ source }) => source);
+}
+
+export function carryPackage(findings: Findings, carried: CarriedPackage): void {
+  const { tree } = findings;
+  const { folder } = carried;
+  const isOwn = findings.isOwn(path.join(folder, 'package.json'));
+  const files = isOwn
+    ? withoutSecrets(findings, surveyProject(findings, folder), folder)
+    : installedFiles(findings, carried);
+  carried.files = settleBinaries(findings, carried, files);
   for (const source of carried.files) findings.files.set(source.file, source);
   for (const name of dependenciesOf(tree.packageIn(folder)))
     findings.carryNamed(name, folder, `is needed by ${carried.name}`);

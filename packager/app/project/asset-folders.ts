@@ -1,7 +1,8 @@
 // Lists the files that the user named with --assets and --include.
 import path from 'node:path';
 import { comparable } from '../../../runtime/archive/format';
-import { excluder, isHidden } from '../../../runtime/files/file-filter';
+import { isHidden } from '../../../runtime/files/file-filter';
+import type { BuildCache } from '../../disk/cache/build-cache';
 import { type DiskFile, diskFile } from '../../disk/disk-file';
 import { isInside, statOf } from '../../disk/paths';
 import { strictRules, type Walked, walk } from '../../disk/walk';
@@ -9,7 +10,9 @@ import { BuildError, DuplicatePathError } from '../../messages/errors';
 import type { Reporter } from '../../messages/reporter';
 import { shownPath } from '../../messages/shown-path';
 import type { Settings } from '../../options/resolve';
+import type { Exclusions } from './exclusions';
 import type { OwnOutput } from './own-output';
+import { secretIn } from './secrets';
 
 export interface Asset {
   /** Its URL path, in NFC. */
@@ -44,12 +47,15 @@ export function checkDistinct(entries: Iterable<[path: string, file: string]>): 
   }
 }
 
-export function collectFiles(settings: Settings, output: OwnOutput, reporter: Reporter): NamedFiles {
-  const isExcluded = excluder(settings.exclude);
-  const skips = (name: string, relative: string, file: string): boolean =>
-    (!settings.dotfiles && isHidden(name)) || isExcluded(relative) || output.isAt(name, file);
-
+export function collectFiles(
+  settings: Settings,
+  output: OwnOutput,
+  exclusions: Exclusions,
+  reporter: Reporter,
+): NamedFiles {
   function list(folder: string, what: string): Walked {
+    const skips = (name: string, _relative: string, file: string): boolean =>
+      exclusions.has(file, folder) || (!settings.dotfiles && isHidden(name)) || output.isAt(name, file);
     const { files, emptyFolders } = walk(folder, strictRules(skips, reporter));
     const wanted = files.filter(({ source }) => {
       if (!output.isEarlier(source)) return true;
@@ -89,4 +95,16 @@ export function collectFiles(settings: Settings, output: OwnOutput, reporter: Re
     included: inIncludes.flatMap(({ files }) => files.map(({ source }) => source)),
     emptyFolders: [...inIncludes, ...inAssets].flatMap(({ emptyFolders }) => emptyFolders),
   };
+}
+
+const KEY_NAME = /\.(pem|key|p12|pfx|jks|ppk|env)$|^id_\w+$|^\.env/i;
+
+/** Warns of keys. Only files named like one are opened, since there may be very many assets. */
+export function warnOfPublicSecrets(assets: readonly Asset[], cache: BuildCache, reporter: Reporter): void {
+  for (const { url, source } of assets) {
+    const secret = KEY_NAME.test(url.slice(url.lastIndexOf('/') + 1)) && secretIn(source, cache);
+    if (!secret) continue;
+    const message = `The asset "${shownPath(source.file)}" is ${secret}, and anyone can download an asset.`;
+    reporter.warn({ message, remedy: 'Move it out of the asset folder, or leave it out with --exclude.' });
+  }
 }

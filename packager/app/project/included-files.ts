@@ -1,10 +1,7 @@
-// A library that is given one path often opens more: the files that a template or a schema imports, or the folders
-// that its settings in package.json name.
+// A library that is given one path often opens more: the files that a template, a schema or a script includes.
 import path from 'node:path';
 import { type DiskFile, readWhole } from '../../disk/disk-file';
-import { isObject } from '../../disk/json-file';
 import type { Findings } from '../findings';
-import { UNKNOWN } from '../modules/syntax/path-pattern';
 
 const LARGEST_READ = 1024 * 1024;
 const MENTION = /(["'])([^"'\n]{1,200})\1|\b(?:include|extends|import|\$ref:)[ \t]+([^\s"';#]+)/g;
@@ -50,38 +47,4 @@ export function filesNamedIn(findings: Findings, source: DiskFile): string[] {
     ];
     return stems.map((candidate) => candidate + ext).filter((file) => findings.tree.kind(file) === 'file');
   });
-}
-
-const stringsIn = (value: unknown): string[] =>
-  typeof value === 'string'
-    ? [value]
-    : Array.isArray(value) || isObject(value)
-      ? Object.values(value).flatMap(stringsIn)
-      : [];
-
-function placesIn(root: string, names: string[]): string[] {
-  const places = names.map((name) => path.join(root, name.replaceAll(UNKNOWN, '')).replace(/[\\/]$/, ''));
-  return places.filter((place) => place !== root && !path.relative(root, place).startsWith('*'));
-}
-
-/** The "files" of a package.json. */
-export function publishedBy(findings: Findings, root: string): string[] {
-  return placesIn(
-    root,
-    stringsIn(findings.tree.packageIn(root)?.files).filter((name) => !name.startsWith('!')),
-  );
-}
-
-/** Those, and the paths in its settings for a dependency. */
-export function placesDeclaredBy(findings: Findings, root: string): string[] {
-  const json = findings.tree.packageIn(root) ?? {};
-  const words = new Set(Object.keys(json.dependencies ?? {}).flatMap((name) => name.replace('@', '').split('/')));
-  const settings = Object.entries(json).filter(([key]) => words.has(key) && key !== 'baked-pack');
-  return [
-    ...publishedBy(findings, root),
-    ...placesIn(
-      root,
-      stringsIn(settings).filter((name) => name.startsWith('./')),
-    ),
-  ];
 }

@@ -1,28 +1,26 @@
-// Follows the computed names and paths in the user's own code.
-import fs from 'node:fs';
+// Works out which places on the disk the paths and the computed names in the user's own code stand for.
 import path from 'node:path';
 import { isPath } from '../../../runtime/modules/resolver';
 import type { DiskFile } from '../../disk/disk-file';
-import { isInside } from '../../disk/paths';
-import { type Findings, REACH, type Site, type TracedModule } from '../findings';
+import { type Findings, type Naming, REACH, type TracedModule } from '../findings';
+import { sourceText } from '../modules/read-module';
 import {
   blurred,
   EXPORTED_BY,
   hasMarks,
-  LOADS_BY_NAME,
   MAIN_FILE,
   MODULE_FOLDER,
   MODULE_NAME,
   MODULE_STEM,
+  RELATIVE_NAME,
   UNKNOWN,
   WORKING_FOLDER,
 } from '../modules/syntax/path-pattern';
 import type { Purpose } from '../modules/syntax/path-uses';
+import type { RelativeName } from '../modules/syntax/relative-names';
 import type { ModuleTracer } from '../modules/trace-module';
 import { IS_CODE } from './admit';
-import { Guesses } from './guesses';
-import { publishedBy } from './included-files';
-import { bakeOffered, bakeReferenced, warnOfUnfollowed } from './named-paths';
+import { namePath, warnOfUnfollowed } from './named-paths';
 
 /** A module that gives a baked file's path to a function other than those of `fs`. */
 export interface HandOver {
@@ -30,7 +28,8 @@ export interface HandOver {
   readonly files: DiskFile[];
 }
 
-const MAY_GO_TO_LOADER: Purpose[] = ['hand-on', 'keep', 'offer'];
+const MAY_GO_TO_LOADER: Purpose[] = ['hand-on', 'keep', 'offer', 'run'];
+const LARGEST_SETTINGS = 64 * 1024;
 
 function besideModule(pattern: string, file: string, mainFile: string): string {
   const rest = blurred(pattern.slice(MODULE_FOLDER.length))
@@ -40,20 +39,14 @@ function besideModule(pattern: string, file: string, mainFile: string): string {
   return path.resolve(path.dirname(file) + rest);
 }
 
-export class OwnCode {
+export class References {
   readonly handOvers: HandOver[] = [];
-  /** True if it loads a module of which nothing is known, and which may be any of the app's dependencies. */
-  loadsAnything = false;
-  readonly guesses: Guesses;
   readonly #seen = new Set<string>();
-  #hasDeclaredFiles = false;
 
   constructor(
     private readonly findings: Findings,
     private readonly tracer: ModuleTracer,
-  ) {
-    this.guesses = new Guesses(findings, tracer);
-  }
+  ) {}
 
   /** The absolute paths that a pattern can stand for. For an imported value, these are the folders that its module keeps. */
   #placesOf(pattern: string, module: TracedModule): string[] {
@@ -63,104 +56,81 @@ export class OwnCode {
     if (!pattern.startsWith(EXPORTED_BY)) return [];
     const [, specifier = '', ...rest] = pattern.split(EXPORTED_BY);
     const exporter = this.findings.modules.get(module.imported.get(specifier) ?? module.required.get(specifier) ?? '');
-    // A package may have worked out where the app is.
-    if (exporter?.facts.opacity && !this.findings.isOwn(exporter.source.file))
-      this.guesses.doubt(this.findings.packageOf(file), 'passed');
     return (exporter?.facts.paths ?? [])
       .filter((kept) => kept.use === 'keep' && kept.pattern.startsWith(MODULE_FOLDER))
       .map((kept) => besideModule(kept.pattern + rest.join(EXPORTED_BY), exporter?.source.file as string, entry));
   }
 
-  /** Notes the folders to which other code may join names. */
-  #noteDoubts(place: string, purpose: Purpose, site: Site): void {
-    const [known = '', rest] = place.split(UNKNOWN);
-    const root = this.findings.packageOf(site.file);
-    if (rest !== undefined) {
-      if (known.endsWith(path.sep)) this.guesses.doubt(path.resolve(known), purpose === 'load' ? 'loads' : 'open');
-    } else if (purpose === 'enter') this.guesses.doubt(place, 'entered');
-    else if (purpose === 'hand-on' || purpose === 'keep') {
-      const folder = place === site.file ? path.dirname(place) : place;
-      if (place !== site.file && IS_CODE.test(place)) this.guesses.doubt(place, 'configures');
-      if (!isInside(site.file, folder)) return;
-      for (const passed of [place, folder, root]) this.guesses.doubt(passed, 'passed');
-      if (place === root) this.guesses.doubt(root, 'open');
-    }
-  }
-
-  #followPlace(place: string, purpose: Purpose, site: Site): DiskFile[] {
-    this.#noteDoubts(place, purpose, site);
+  #follow(naming: Naming): DiskFile[] {
+    const { place, purpose, site } = naming;
     // As in fork(path.join(__dirname, 'child')), a path that doesn't exist may name a module.
     const mayBeModule = purpose === 'load' || (MAY_GO_TO_LOADER.includes(purpose) && !this.findings.tree.kind(place));
     const found =
       mayBeModule && !place.includes(UNKNOWN) ? this.tracer.resolve(place, 'require', site.file) : undefined;
-    const meant = typeof found === 'string' ? found : place;
-    if (purpose !== 'offer') return bakeReferenced(this.findings, meant, purpose, site);
-    bakeOffered(this.findings, meant, site);
-    return [];
+    return namePath(this.findings, typeof found === 'string' ? { ...naming, place: found } : naming);
   }
 
   #followLoads(module: TracedModule): void {
     const { file } = module.source;
     for (const load of module.facts.loads.filter(({ pattern }) => hasMarks(pattern))) {
-      const { line } = load;
+      const site = { file, line: load.line };
       const pattern = load.kind === 'import' ? load.pattern.replace(/\?.*/s, '') : load.pattern;
       const anchored =
         isPath(pattern) && !path.isAbsolute(pattern) ? `${MODULE_FOLDER}/${pattern}` : pattern.replace(/^file:\/*/, '');
       const mapped = pattern.startsWith('#') && this.tracer.mapImport({ ...load, pattern: blurred(pattern) }, file);
       const places = mapped ? [mapped] : this.#placesOf(anchored, module);
-      for (const place of places) this.#followPlace(place, 'load', { file, line });
+      for (const place of places) this.#follow({ place, purpose: 'load', site, certainty: 'sure' });
       const isOnRealDisk = anchored.startsWith(WORKING_FOLDER) || path.isAbsolute(anchored);
       if (places.length > 0 || isOnRealDisk || /^(@[\w.-]+\/)?\w[\w.-]*\//.test(pattern)) continue;
-      this.loadsAnything = true;
+      this.findings.loadsAnything = true;
       // A name that was read from a baked folder, as plug-in loaders do, is found there.
       const listsFolder = module.facts.paths.some(
         ({ use, pattern: listed }) => use === 'list' && listed.startsWith(MODULE_FOLDER),
       );
-      const { include, carry, external } = this.findings.given.settings;
-      if (!listsFolder && include.length + carry.length + external.length === 0)
-        warnOfUnfollowed(this.findings, { file, line }, 'module name');
+      if (!listsFolder && module.reach > REACH.perhaps && load.when !== 'guarded')
+        warnOfUnfollowed(this.findings, site, 'module name');
     }
   }
 
-  /** What a package publishes is what its author says it needs, so that is taken once its imports may not tell all. */
-  #bakeDeclaredFiles(site: Site): void {
-    this.#hasDeclaredFiles = true;
-    for (const place of publishedBy(this.findings, this.findings.given.app.folder))
-      bakeReferenced(this.findings, place, 'read', site);
+  /** A relative path is tried from the app's folder, and from that of the file that holds it. */
+  #followRelative(file: string, { name, isFromCwd, use, line }: RelativeName & { line: number }): void {
+    const { app } = this.findings.given;
+    if (isFromCwd && app.run === 'command') return;
+    for (const base of new Set(isFromCwd ? [app.folder] : [app.folder, path.dirname(file)])) {
+      const place = path.join(base, name).replace(/[\\/]$/, '');
+      this.#follow({ place, purpose: use, site: { file, line }, certainty: 'likely' });
+    }
   }
 
-  /** As with git, the command "tool build" may be the file "tool-build" beside "tool". */
-  #followSubcommands(entry: string): void {
-    const { dir, name } = path.parse(entry);
-    const words = new Set(this.findings.modules.get(entry)?.facts.names.map(([text]) => text.split(' ')[0]));
-    for (const sibling of fs
-      .readdirSync(dir)
-      .filter((other) => other.startsWith(`${name}-`))
-      .sort()) {
-      const isNamed = words.has(path.parse(sibling).name.slice(name.length + 1));
-      if (isNamed) bakeOffered(this.findings, path.join(dir, sibling), { file: entry, line: 1 });
+  /** Settings that are imported as JSON may hold paths too. */
+  #followSettings(file: string): void {
+    const { findings } = this;
+    const isSettings = file.endsWith('.json') && path.basename(file) !== 'package.json' && findings.isOwn(file);
+    if (!isSettings || this.#seen.has(file) || findings.tree.source(file).size > LARGEST_SETTINGS) return;
+    this.#seen.add(file);
+    for (const [at, text] of sourceText(findings.tree.source(file)).split('\n').entries()) {
+      for (const [, name = ''] of text.matchAll(/"((?:[^"\\]|\\.)*)"/g))
+        if (RELATIVE_NAME.test(name) && /[./]/.test(name))
+          this.#followRelative(file, { name, isFromCwd: false, use: 'hand-on', line: at + 1 });
     }
   }
 
   /** Call it when no module waits to be read, so that those whose exports matter are known. */
   followNew(): void {
     for (const [file, module] of this.findings.modules) {
-      if (this.#seen.has(file) || !this.findings.isOwn(file)) continue;
+      if (this.#seen.has(file) || !this.findings.isOwn(file) || module.reach === REACH.unnamed) continue;
       this.#seen.add(file);
       this.#followLoads(module);
-      this.guesses.add(module);
-      if (module.facts.opacity?.reason === LOADS_BY_NAME) {
-        for (const loader of [file, this.findings.given.app.entry]) this.guesses.doubt(path.dirname(loader), 'loads');
-      }
-      if (module.facts.opacity && !this.#hasDeclaredFiles)
-        this.#bakeDeclaredFiles({ file, line: module.facts.opacity.line });
-      if (file === this.findings.given.app.entry) this.#followSubcommands(file);
       for (const { pattern, use, line } of module.facts.paths) {
-        const files = this.#placesOf(pattern, module).flatMap((place) => this.#followPlace(place, use, { file, line }));
+        const files = this.#placesOf(pattern, module).flatMap((place) =>
+          this.#follow({ place, purpose: use, site: { file, line }, certainty: 'sure' }),
+        );
         const data = files.filter((source) => !IS_CODE.test(source.file));
         if (use === 'hand-on' && data.length > 0 && module.reach > REACH.perhaps)
           this.handOvers.push({ module, files: data });
       }
+      for (const name of module.facts.relativeNames) this.#followRelative(file, name);
+      for (const loaded of [...module.required.values(), ...module.imported.values()]) this.#followSettings(loaded);
     }
   }
 }

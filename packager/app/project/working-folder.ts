@@ -35,7 +35,9 @@ export function warnOfRelativePaths(findings: Findings): void {
   const { app, settings } = findings.given;
   if (entersOwnFolder(findings)) return;
   const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include, ...scriptsRunFromCwd(findings)];
-  for (const folder of folders.filter((candidate) => !settings.atCwd.some((shown) => isInside(candidate, shown)))) {
+  const showsProject = app.run === 'start' || (app.run === 'script' && settings.showsAtCwd);
+  const shown = [...settings.atCwd, ...(showsProject ? [app.folder] : [])];
+  for (const folder of folders.filter((candidate) => !shown.some((other) => isInside(candidate, other)))) {
     const name = nameInWorkingFolder(folder, app.folder);
     const namesIt = (text: string): boolean => {
       const [known = ''] = path.posix.normalize(text).split(UNKNOWN);

@@ -67,6 +67,7 @@ export function fileItems(
   checkDistinct(files.map(({ path, content }) => [path, content.file]));
 
   const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders];
-  const sorted = [...files, ...linkItems(layout, files)].sort((one, other) => byCodeUnit(one.path, other.path));
-  return [...folders.flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path })), ...sorted];
+  const folderItems = [...new Set(folders)].flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path }));
+  const links = linkItems(layout, [...folderItems, ...files]);
+  return [...folderItems, ...[...files, ...links].sort((one, other) => byCodeUnit(one.path, other.path))];
 }

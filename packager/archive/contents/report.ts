@@ -1,18 +1,23 @@
 import path from 'node:path';
+import type { Analysis } from '../../app';
+import type { Findings } from '../../app/findings';
+import { isPartOfProject } from '../../app/project/admit';
+import { leftOutPaths } from '../../app/project/whole-project';
 import { ownParts } from '../../disk/own-package';
-import { byCodeUnit } from '../../disk/paths';
+import { byCodeUnit, isInside } from '../../disk/paths';
 import { shownPath } from '../../messages/shown-path';
+import { shownWord } from '../../options/shell-words';
 import type { IncludedPackage } from '../../release/included-package';
-import type { BuiltExecutable } from '../build-result';
-import type { Bundle } from '.';
+import type { AppReport, BuiltExecutable } from '../build-result';
+import type { Contents } from '.';
 
-function installedPackages({ analysis }: Bundle): (IncludedPackage & { folder: string })[] {
+function installedPackages(analysis: Analysis | undefined): (IncludedPackage & { folder: string })[] {
   const packages = (analysis?.packages ?? []).map((folder) => {
     const {
       name = path.basename(folder),
       version = '0.0.0',
       license,
-    } = analysis?.findings.tree.packageIn(folder) ?? {};
+    } = analysis?.findings.tree.anyPackageIn(folder) ?? {};
     const written = typeof license === 'object' ? (license as { type?: unknown } | null)?.type : license;
     return { name, version: String(version), license: typeof written === 'string' ? written : undefined, folder };
   });
@@ -20,25 +25,59 @@ function installedPackages({ analysis }: Bundle): (IncludedPackage & { folder: s
 }
 
 /** For the SBOM and the notices: the app's packages, and the libraries in baked-pack's own parts. */
-export function includedPackages(bundle: Bundle): IncludedPackage[] {
-  return [...installedPackages(bundle), ...bundle.parts.flatMap((name) => ownParts()[name]?.packages ?? [])];
+export function includedPackages({ parts }: Contents, analysis: Analysis | undefined): IncludedPackage[] {
+  return [...installedPackages(analysis), ...parts.flatMap((name) => ownParts()[name]?.packages ?? [])];
 }
 
-export function describeBundle(
-  bundle: Bundle,
-): Pick<BuiltExecutable, 'assetCount' | 'packages' | 'unpacked' | 'found'> {
-  const findings = bundle.analysis?.findings;
+function describeApp(findings: Findings): AppReport {
+  const { app, settings } = findings.given;
+  const { variables, preloads, envFiles, args } = settings.startUp;
+  const own = [...findings.files.values()].filter(
+    ({ file }) => isInside(file, app.folder) && !file.includes(`${path.sep}node_modules${path.sep}`, app.folder.length),
+  );
   return {
-    assetCount: bundle.items.filter((item) => item.path.startsWith('public/')).length,
-    packages: installedPackages(bundle).map(({ name, version, folder }) => {
+    folder: shownPath(app.folder),
+    main: shownPath(app.entry),
+    runsAs: app.run,
+    startScript: app.script?.text,
+    variables: variables.map(([name, value]) => `${name}=${shownWord(value)}`),
+    nodeOptions: [
+      ...settings.nodeOption,
+      ...preloads.map(({ flag, specifier }) => `${flag}=${specifier}`),
+      ...envFiles.map(({ file }) => `--env-file=${file}`),
+    ],
+    args: args.map(shownWord),
+    skippedSteps: app.started?.skipped ?? [],
+    isWhole: app.isProject,
+    fileCount: own.length,
+    size: own.reduce((sum, { size }) => sum + size, 0),
+    leftOut: leftOutPaths(findings).map(([file, reason]) => ({ path: shownPath(file), reason })),
+    dataFolder: app.run === 'command' ? undefined : `${settings.dataName}-data`,
+  };
+}
+
+export function describeContents(
+  { items }: Contents,
+  analysis: Analysis | undefined,
+): Pick<BuiltExecutable, 'assetCount' | 'packages' | 'unpacked' | 'found' | 'app'> {
+  const findings = analysis?.findings;
+  const isExtra = (place: string): boolean =>
+    findings !== undefined &&
+    !isPartOfProject(findings, place, findings.tree.kind(place) === 'folder') &&
+    ![...findings.buildOutput].some((folder) => isInside(place, folder));
+  return {
+    assetCount: items.filter((item) => item.path.startsWith('public/')).length,
+    app: findings && describeApp(findings),
+    packages: installedPackages(analysis).map(({ name, version, folder }) => {
       const reason = findings?.carried.get(folder)?.reason;
       return { name, version, how: reason ? 'carried' : 'bundled', reason };
     }),
-    unpacked: bundle.analysis?.unpacked ?? [],
+    unpacked: analysis?.unpacked ?? [],
     found: [...(findings?.read ?? [])].map(([place, { file, line }]) => ({
       path: shownPath(place),
       file: shownPath(file),
       line,
+      isOnlyByName: isExtra(place),
     })),
   };
 }

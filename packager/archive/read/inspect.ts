@@ -1,5 +1,7 @@
 import { FILES } from '../../../runtime/archive/baked-tree';
 import { FORMAT_VERSION } from '../../../runtime/archive/format';
+import { LEFT_OUT_PATH, type LeftOut, type WayToRun } from '../../../runtime/archive/manifest';
+import type { StartUp } from '../../../runtime/archive/start-up';
 import type { ArchiveEntry } from '../../../runtime/archive/types';
 import { byCodeUnit } from '../../disk/paths';
 import { type Opened, withExecutable } from './open';
@@ -24,6 +26,11 @@ export interface Inspection {
   readonly nodeVersion: string;
   readonly target: string;
   readonly entry?: string;
+  /** Like a global install, like `node APP`, or like `npm start`. */
+  readonly runsAs?: WayToRun;
+  readonly startUp?: StartUp;
+  readonly dataFolder?: string;
+  readonly leftOut: Omit<LeftOut, 'path'>[];
   readonly size: number;
   readonly archiveSize: number;
   readonly files: InspectedFile[];
@@ -55,7 +62,10 @@ function describe({ path, isPublic, size, storedSize, digest, mimeType, needsDis
 /** Reads and checks an executable without running it. */
 export function inspect(file: string): Promise<Inspection> {
   return withExecutable(file, async (opened) => {
-    const { name, version, packerVersion, nodeVersion, target, entry } = opened.manifest;
+    const { name, version, packerVersion, nodeVersion, target, entry, run, startUp, dataName } = opened.manifest;
+    const damaged = damagedEntries(opened.entries).map(({ path }) => path);
+    const list = opened.entries.find(({ path }) => path === LEFT_OUT_PATH && !damaged.includes(path));
+    const leftOut: LeftOut[] = JSON.parse(String(list?.content() ?? '[]'));
     const files = usersEntries(opened)
       .filter(({ kind }) => kind === 'file')
       .map(describe);
@@ -69,10 +79,14 @@ export function inspect(file: string): Promise<Inspection> {
         target,
         entry: entry && withoutTop(entry),
       },
+      runsAs: entry ? run : undefined,
+      startUp,
+      dataFolder: run && run !== 'command' ? `${dataName}-data` : undefined,
+      leftOut: leftOut.map(({ path: _, ...item }) => item),
       size: opened.size,
       archiveSize: opened.archiveSize,
       files: files.sort((one, other) => Number(other.public) - Number(one.public) || byCodeUnit(one.path, other.path)),
-      damaged: damagedEntries(opened.entries).map(({ path }) => path),
+      damaged,
     };
   });
 }

@@ -6,7 +6,7 @@ import { literalOf } from './import-origins';
 import { type LoadSite, loadAt, opacityAt } from './loads';
 import { LOADS_BY_NAME, UNKNOWN, USES_LOCATION } from './path-pattern';
 import { nameSites, pathSites, type Use } from './path-uses';
-import { type Clue, clueSites } from './relative-names';
+import { type RelativeName, relativeNames } from './relative-names';
 
 export interface Load extends Pick<LoadSite, 'kind' | 'when' | 'isLazy'> {
   /** The specifier; a pattern if it is computed. */
@@ -28,9 +28,11 @@ export interface Facts {
   readonly hooksResolution: boolean;
   /** True if it may teach `require` another language. */
   readonly hooksCompiling: boolean;
+  /** True if it may read source maps. */
+  readonly readsMaps: boolean;
   /** These three are gathered only for the user's own code. */
   readonly paths: PathUse[];
-  readonly clues: (Clue & { readonly line: number })[];
+  readonly relativeNames: (RelativeName & { readonly line: number })[];
   readonly names: [text: string, line: number][];
 }
 
@@ -41,6 +43,8 @@ const HOOKS_RESOLUTION =
   /\._(resolveFilename|nodeModulePaths|findPath)\s*=[^=]|\._initPaths\(|\.paths\.(push|unshift)\(|\bregisterHooks\(/;
 
 const HOOKS_COMPILING = /(require\.|\._)extensions\[[^\]]{1,40}\]\s*=[^=]/;
+
+const READS_MAPS = /setSourceMaps(Enabled|Support)\(|["']source-map-support|retrieveSourceMap\b/;
 
 function lineFinder(source: string, original: LineMapper): (node: AnyNode) => number {
   let starts: number[] | undefined;
@@ -84,18 +88,19 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
   const hooks = {
     hooksResolution: HOOKS_RESOLUTION.test(tree.source),
     hooksCompiling: HOOKS_COMPILING.test(tree.source),
+    readsMaps: READS_MAPS.test(tree.source),
   };
-  if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], clues: [], names: [] };
+  if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], relativeNames: [], names: [] };
 
   const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
     pattern,
     use,
     line: lineOf(node),
   }));
-  const clues = new Map(
-    clueSites(tree, evaluator, sites)
+  const relative = new Map(
+    relativeNames(tree, evaluator, sites)
       .reverse()
-      .map((clue) => [`${clue.form} ${clue.use} ${clue.name}`, clue]),
+      .map((site) => [`${site.isFromCwd} ${site.use} ${site.name}`, site]),
   );
   const names = new Map(nameSites(tree, sites, evaluator).reverse());
   return {
@@ -103,7 +108,7 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     opacity,
     ...hooks,
     paths,
-    clues: [...clues.values()].reverse().map(({ node, ...clue }) => ({ ...clue, line: lineOf(node) })),
+    relativeNames: [...relative.values()].reverse().map(({ node, ...name }) => ({ ...name, line: lineOf(node) })),
     names: [...names].reverse().map(([text, node]) => [text, lineOf(node)]),
   };
 }

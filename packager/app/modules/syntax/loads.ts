@@ -74,7 +74,10 @@ export function loadAt(node: AnyNode): LoadSite | undefined {
       }
       if (isRequire(callee)) {
         // A bundle may have a `require` of its own, whose names are no files.
-        const isOwn = callee.type === 'Identifier' && isFunction(declarationOf(callee)?.scope ?? callee);
+        const declared = callee.type === 'Identifier' ? declarationOf(callee) : undefined;
+        const holder = declared && parentOf(declared.id);
+        const definition = holder?.type === 'VariableDeclarator' ? holder.init : holder;
+        const isOwn = declared && (isFunction(declared.scope) || (definition && isFunction(definition)));
         return { node, argument, kind: 'require', when: isOwn ? 'guarded' : timing(node) };
       }
       if (callee.type !== 'MemberExpression' || nameOfKey(callee.property, callee.computed) !== 'resolve')

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import type { AnyNode } from 'acorn';
 import { childrenOf, isFunction, parentOf, type SyntaxTree } from '../../../../runtime/compile/syntax-tree';
 import { type Evaluator, resultOf } from './evaluate';
-import { literalOf, originOf } from './import-origins';
+import { literalOf, nameOfKey, originOf } from './import-origins';
 import { isReference, type LoadSite } from './loads';
 import { EXPORTED_BY, isAnchored, MODULE_FILE, MODULE_FOLDER, RELATIVE_NAME, WORKING_FOLDER } from './path-pattern';
 
@@ -29,6 +29,7 @@ const WRITES_SECOND = /^(copy|cp|symlink|link)/;
 const ONLY_LOOKS = /^(log|info|warn|error|debug|relative|basename|startsWith|replace|createRequire|Error)$/;
 const LOADS_FOLDER = /dir|folder|load|require|include/i;
 const RUNS_COMMAND = /^(exec|spawn)/;
+const IS_DESTINATION = /^(dest|destination|upload_?(dir|path|folder))$/i;
 const LONGEST_NAME = 200;
 
 export function canBePath(node: AnyNode): boolean {
@@ -58,6 +59,8 @@ function useInCall(call: AnyNode & { callee: AnyNode; arguments: AnyNode[] }, ar
 /** Undefined if the place needs no attention: the value is only shown, or is followed to where it is used. */
 export function useOf(node: AnyNode): Use | undefined {
   const { inner, outer } = holderOf(node);
+  const holder = parentOf(node);
+  if (holder?.type === 'Property' && IS_DESTINATION.test(nameOfKey(holder.key, holder.computed) ?? '')) return 'write';
   const isDirect = inner === node || /^(Conditional|Logical)/.test(inner.type);
   if (outer.type === 'CallExpression' || outer.type === 'NewExpression') return useInCall(outer, inner);
   const statement = parentOf(outer);
