@@ -1,8 +1,10 @@
 import { allowInterrupt } from '../disk/on-interrupt';
-import { Findings, type Surroundings } from './findings';
+import { Findings, type Surroundings, type TracedModule } from './findings';
+import { checkLinks } from './modules/check-links';
 import { followEntryPoints } from './modules/entry-points';
 import { bakeSourceMaps } from './modules/source-maps';
 import { ModuleTracer } from './modules/trace-module';
+import { skimUntraced } from './modules/untraced';
 import { settleOwnBinaries } from './native/own-binaries';
 import { needsRealPaths, settleUnpacking, type Unpacked } from './native/unpacking';
 import { carryAsAsked } from './packages/asked-packages';
@@ -20,6 +22,8 @@ import { settleWrites } from './project/writes';
 
 export interface Analysis {
   readonly findings: Findings;
+  /** The modules that nothing was seen to load, and that can't run as they are. */
+  readonly untraced: TracedModule[];
   readonly unpacked: Unpacked[];
   /** The roots of the packages, besides the app, of which something is baked. */
   readonly packages: string[];
@@ -81,6 +85,7 @@ export async function analyse(given: Omit<Surroundings, 'named'>, { included, as
     carryPlugIns(findings, tracer);
   } while (findings.isWaiting);
 
+  checkLinks(findings);
   bakeSourceMaps(findings);
   const packages = packagesIn(findings);
   bakeNamedFiles(findings);
@@ -89,5 +94,14 @@ export async function analyse(given: Omit<Surroundings, 'named'>, { included, as
   warnOfRelativePaths(findings);
   const unpacked = settleUnpacking(findings, references.handOvers, ownBinaries);
   const buildOutput = settleWrites(findings);
-  return { findings, unpacked, packages, preloads, buildOutput, needsRealPaths: needsRealPaths(findings, ownBinaries) };
+  const untraced = await skimUntraced(findings, tracer);
+  return {
+    findings,
+    untraced,
+    unpacked,
+    packages,
+    preloads,
+    buildOutput,
+    needsRealPaths: needsRealPaths(findings, ownBinaries),
+  };
 }

@@ -7,12 +7,41 @@
 
 export type ModuleFormat = 'commonjs' | 'module';
 
+/** A name in the module that `requests` has at this position; null stands for its namespace object. */
+export type Imported = [request: number, name: string | null];
+
+/** What linking needs to know of an ES module before it runs. */
+export interface ModuleShape {
+  readonly requests: string[];
+  /** In the order of the module's setters. */
+  readonly imports: Imported[];
+  /** Each exported name, with the position of its getter or with where it comes from. */
+  readonly exports: [name: string, source: number | Imported][];
+  /** The requests of `export * from`. */
+  readonly stars: number[];
+  /** The requests with the attribute `type: 'json'`. */
+  readonly json: number[];
+  /** The getters of function declarations, which have their values before the module runs. */
+  readonly hoisted: number[];
+  /** True if it has a top-level `await`. */
+  readonly awaits: boolean;
+  /** True if it does what only Node's own loader does exactly. */
+  readonly needsNode: boolean;
+}
+
 export interface CodeDescription {
   readonly format: ModuleFormat;
+  /** For an ES module that has been compiled for the linker. */
+  readonly shape?: ModuleShape;
+  /** For a script that runs as it is but for `import()`: the position of each such keyword. */
+  readonly importsAt?: number[];
   /** Specifiers that were resolved at build time, to paths in the archive. */
   readonly required?: Record<string, string>;
   readonly imported?: Record<string, string>;
-  /** True if it was compiled from TypeScript or JSX; its source map is then at the same path under maps/. */
+  /**
+   * True if it was compiled from TypeScript or JSX. Its source map is then at the same path under maps/, and the
+   * plain JavaScript of an ES module under js/.
+   */
   readonly mapped?: boolean;
 }
 

@@ -7,6 +7,15 @@ export const IMPORT_NAME = '$mport';
 
 export const IMPORT_IN_TEXT = /(?<![\w$.])import\s*\(/;
 
+export const MAY_IMPORT = /\bimport\s*(\(|\.(source|defer)\b)/;
+export const MAY_BE_MODULE = /^[ \t]*(import|export)\b|[;}]\s*(import|export)\s*[{*]|\bimport\.meta\b/m;
+
+/** Puts IMPORT_NAME in place of the keywords at these positions. */
+export function withImporter(source: string, positions: readonly number[]): string {
+  const starts = [0, ...positions.map((position) => position + IMPORT_NAME.length)];
+  return starts.map((start, at) => source.slice(start, positions[at])).join(IMPORT_NAME);
+}
+
 /** Compiled TypeScript runs under a name of its own, so that no line of it is taken for a line of the original. */
 const MAPPED_SUFFIX = '.js';
 
@@ -36,7 +45,11 @@ export function wrap(source: string, { parameters }: Wrapper): string {
 }
 
 /** V8 checks the cache against its version and flags, and compiles the source if it doesn't fit. */
-export function toFunction(source: string, wrapper: Wrapper, cachedData?: Buffer): ModuleFunction {
+export function toScript(source: string, wrapper: Wrapper, cachedData?: Buffer): Script {
   const { filename, lineOffset } = wrapper;
-  return new Script(wrap(source, wrapper), { filename, lineOffset, cachedData }).runInThisContext();
+  return new Script(wrap(source, wrapper), { filename, lineOffset, cachedData });
+}
+
+export function toFunction(source: string, wrapper: Wrapper, cachedData?: Buffer): ModuleFunction {
+  return toScript(source, wrapper, cachedData).runInThisContext();
 }

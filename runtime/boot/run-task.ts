@@ -8,13 +8,13 @@ import type { BootContext } from './context';
 function runMainFile(context: BootContext, file: string): void {
   const filename = file.startsWith('data:') ? undefined : NodeModule._resolveFilename(file, null, true);
   const entry = filename === undefined ? undefined : context.places.find(filename);
-  const isCommonJs = entry ? context.code.formatOf(entry) === 'commonjs' : !context.esm().isModuleOnDisk(filename);
+  const isCommonJs = entry ? context.code.formatOf(entry) === 'commonjs' : !context.esm().isMainForImport(filename);
   if (isCommonJs) NodeModule._load(file, null, true);
   else context.esm().runMain(filename ?? file);
 }
 
 function runMain(context: BootContext, task: Task): void {
-  if (task.file !== undefined) runMainFile(context, task.file);
+  if (task.file !== undefined && !task.tool) runMainFile(context, task.file);
   else context.system('children.js').evaluate(context, task);
 }
 
@@ -25,6 +25,7 @@ export function runTask(context: BootContext, task: Task): void {
     return;
   }
   const referrer = path.resolve('[preload]');
+  context.preloads = { required, imported, loaders };
   for (const id of required) createRequire(referrer)(id);
   for (const id of loaders) Module.register(id, pathToFileURL(referrer));
   if (imported.length === 0) runMain(context, task);

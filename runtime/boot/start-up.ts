@@ -1,43 +1,16 @@
 // Does what `npm start`, --node-option and --env ask for before the main module runs.
 import Module from 'node:module';
-import path from 'node:path';
-import { expand, expandAll, type Preload, type StartUp } from '../archive/start-up';
+import { expand, expandAll, type Preload } from '../archive/start-up';
+import { readEnvFiles } from '../children/env-files';
 import type { Task } from '../children/task';
 import type { Context } from '../modules/context';
 import type { Places } from '../modules/places';
-
-/** Node's own, for a missing --env-file. */
-const INVALID_ARGUMENT = 9;
-
-export function refuse(problem: string, status = 1): never {
-  process.stderr.write(`error: ${problem}\n`);
-  process.exit(status);
-}
 
 export function enterFolder(places: Places, folder: string): void {
   const inside = places.archivePath(folder);
   places.workingFolder.enter(folder);
   if (inside !== undefined && places.data?.holds(inside) && places.data.exists)
     places.workingFolder.follow(places.data.plainPlace(inside));
-}
-
-/** As for Node, the last file wins, and the real environment over all of them. */
-function readEnvFiles(context: Context, files: StartUp['envFiles']): void {
-  const fs = context.builtin('node:fs') as typeof import('node:fs');
-  const util: typeof import('node:util') = require('node:util');
-  for (const { file, isOptional } of files.toReversed()) {
-    if (fs.existsSync(file)) {
-      const text = fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-      for (const [name, value] of Object.entries(util.parseEnv(text))) process.env[name] ??= value;
-    } else if (!isOptional) {
-      const { data, workingFolder } = context.places;
-      const place = path.resolve((workingFolder.baked && data?.folder) ?? '', file);
-      refuse(
-        `The program reads its settings from "${file}", which was not found.\n  Write them to "${place}".`,
-        INVALID_ARGUMENT,
-      );
-    }
-  }
 }
 
 function preloadsOf({ places }: Context, preloads: readonly Preload[]): Task {

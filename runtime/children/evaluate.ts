@@ -1,10 +1,11 @@
 import Module from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
-import { IMPORT_NAME, moduleWrapper, toFunction } from '../archive/wrappers';
+import { IMPORT_NAME } from '../archive/wrappers';
 import type { Context } from '../modules/context';
 import { importerFor } from '../modules/importer';
 import { NodeModule } from '../modules/node-module';
+import { runTool } from './node-tools';
 import type { Task } from './task';
 
 const NAME = '[eval]';
@@ -20,13 +21,18 @@ function exposeBuiltins(context: Context): void {
 }
 
 /** Runs code that was given as text, to `node -e` or to a Worker. */
-export function evaluate(context: Context, { code = '', print, inputType }: Task): void {
+export function evaluate(context: Context, task: Task): void {
+  const { code = '', print, inputType, tool } = task;
+  if (tool) {
+    runTool(context, task);
+    return;
+  }
   const file = path.resolve(NAME);
   const given = inputType === 'module' || inputType === 'commonjs' ? inputType : undefined;
   const needsCompiling = given === 'module' || /\b(import|export|await)\b/.test(code);
-  const compiled = needsCompiling ? context.system('compile.js').compileFile(code, given, NAME) : undefined;
+  const compiled = needsCompiling ? context.system('compile.js').compileFile(code, given) : undefined;
   if (compiled?.format === 'module') {
-    context.esm().runCode(file, toFunction(compiled.code as string, moduleWrapper('module', NAME)));
+    context.esm().runText(file, code);
     return;
   }
   if (!('require' in globalThis)) {

@@ -66,7 +66,6 @@ function asNode(context: Context, launch: Launch, args: readonly string[]): Laun
   return { file: process.execPath, args, env: { ...env, [WORKING_FOLDER]: folder }, cwd: undefined };
 }
 
-/** Returns `launch` itself if it has nothing to do with the executable. */
 export function redirect(context: Context, given: Launch): Launch {
   const { places } = context;
   const { baked } = places.workingFolder;
@@ -86,16 +85,18 @@ export function redirect(context: Context, given: Launch): Launch {
   const words = args.map((word) =>
     isBaked(word) ? word.replace(NODE_IN_SHELL, (_, quote) => quote + quoted(process.execPath)) : word,
   );
-  if (words.some((word) => word.includes(process.execPath))) {
-    const marked = withNodeOptions({ ...env, [AS_NODE]: process.execPath }, context.manifest.nodeOptions);
+  const marked = { ...env, [AS_NODE]: process.execPath };
+  if (words.some((word) => word.includes(process.execPath)))
     return { file, args: words, env: marked, cwd: cwd && withRealPaths(context, cwd) };
-  }
 
   const program = /[\\/]/.test(file) ? find(file) : undefined;
   const { [DATA_VARIABLE]: _, ...others } = env;
-  if (!program && ![cwd, ...args, ...Object.values(others)].some(isBaked)) return launch;
+  if (!program && ![cwd, ...args, ...Object.values(others)].some(isBaked)) return { ...launch, env: marked };
   const real = (text: string): string => withRealPaths(context, text);
-  const variables = Object.entries(env).map(([name, value]) => [name, value && name in others ? real(value) : value]);
+  const variables = Object.entries(marked).map(([name, value]) => [
+    name,
+    value && name in others ? real(value) : value,
+  ]);
   const isOwnProgram =
     program && places.data?.holds(program.path) && !isInPackage(program.path) && places.data.isWritable();
   return {

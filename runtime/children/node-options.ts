@@ -1,23 +1,37 @@
 // Applies Node's options to a SEA, which reads them only from NODE_OPTIONS, and only as it starts.
-import { EARLIER_NODE_OPTIONS } from './task';
+import type { Preloads } from '../modules/context';
+import { parseCommandLine, wordsOfVariable } from './command-line';
+import { EARLIER_NODE_OPTIONS, type Invocation, RESTARTED } from './task';
 
 type Environment = Record<string, string | undefined>;
 
 const FORWARDED_SIGNALS: NodeJS.Signals[] = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
 const SENT_BY_TERMINAL = new Set(['SIGINT', 'SIGQUIT']);
 
-const fitsEnvironment = (option: string): boolean => process.allowedNodeEnvironmentFlags.has(option);
+/** The variables that have no effect if they are set after Node has started. */
+const READ_AT_START =
+  /^(NODE_(OPTIONS|DEBUG(_NATIVE)?|EXTRA_CA_CERTS|ICU_DATA|NO_WARNINGS|PENDING_DEPRECATION|REDIRECT_WARNINGS|V8_COVERAGE|USE_\w+)|OPENSSL_CONF|SSL_CERT_\w+|UV_THREADPOOL_SIZE)$/;
 
-/** Adds the options to NODE_OPTIONS, in a way that the process which gets them undoes. */
+export const fitsEnvironment = (option: string): boolean =>
+  process.allowedNodeEnvironmentFlags.has(option) && !option.startsWith('--watch');
+
+export const preloadsInVariable = (): Preloads => parseCommandLine(wordsOfVariable(process.env.NODE_OPTIONS)).task;
+
+/**
+ * Adds the options to NODE_OPTIONS, in a way that the process which gets them undoes. Preloads are taken out, since
+ * Node would look for them before it can see baked files.
+ */
 export function withNodeOptions(environment: Environment, options: readonly string[]): Environment {
-  const quoted = options.filter(fitsEnvironment).map((option) => `"${option.replace(/["\\]/g, '\\$&')}"`);
-  if (quoted.length === 0) return environment;
   const earlier = environment.NODE_OPTIONS ?? '';
-  return { ...environment, NODE_OPTIONS: [...quoted, earlier].join(' '), [EARLIER_NODE_OPTIONS]: earlier };
+  const inherited = parseCommandLine(wordsOfVariable(earlier));
+  const added = options.filter(fitsEnvironment);
+  if (added.length === 0 && inherited.options.length === inherited.execArgv.length) return environment;
+  const quoted = [...added, ...inherited.options].map((option) => `"${option.replace(/["\\]/g, '\\$&')}"`);
+  return { ...environment, NODE_OPTIONS: quoted.join(' '), [EARLIER_NODE_OPTIONS]: earlier };
 }
 
 /** The options that NODE_OPTIONS doesn't take are mostly V8's, and V8 takes them late too. */
-export function applyLateOptions(options: readonly string[]): void {
+function applyLateOptions(options: readonly string[]): void {
   const late = options.filter((option) => !fitsEnvironment(option));
   if (late.length === 0) return;
   const v8: typeof import('node:v8') = require('node:v8');
@@ -27,10 +41,10 @@ export function applyLateOptions(options: readonly string[]): void {
 }
 
 /** Runs the app in a child, and stands in for it: signals and messages go down, and its end comes back up. */
-function supervise(environment: Environment): void {
+function supervise(args: string[], environment: Environment): void {
   const { spawn }: typeof import('node:child_process') = require('node:child_process');
   const { isatty }: typeof import('node:tty') = require('node:tty');
-  const child = spawn(process.execPath, process.argv.slice(2), {
+  const child = spawn(process.execPath, args, {
     argv0: process.argv0,
     env: environment,
     stdio: process.send ? ['inherit', 'inherit', 'inherit', 'ipc'] : 'inherit',
@@ -50,17 +64,33 @@ function supervise(environment: Environment): void {
   });
 }
 
-/** Returns false if the app runs in another process, which has the baked options. */
-export function settleNodeOptions(baked: readonly string[], startedByItself: boolean): boolean {
+/** Returns false if the work goes on in another process, which has the options. */
+export function settleNodeOptions(
+  baked: readonly string[],
+  given: Invocation,
+  options: readonly string[] = [],
+): boolean {
   const earlier = process.env[EARLIER_NODE_OPTIONS];
-  if (earlier === undefined && !startedByItself && baked.some(fitsEnvironment)) {
-    supervise(withNodeOptions(process.env, baked));
+  if (earlier === undefined && [...baked, ...options].some(fitsEnvironment)) {
+    supervise(given.args, withNodeOptions(given.env, [...baked, ...options]));
     return false;
   }
   if (earlier) process.env.NODE_OPTIONS = earlier;
   else if (earlier === '') delete process.env.NODE_OPTIONS;
   delete process.env[EARLIER_NODE_OPTIONS];
-  applyLateOptions(baked);
+  applyLateOptions([...baked, ...options]);
   process.execArgv = [...baked, ...process.execArgv];
+  return true;
+}
+
+/** Starts the process again if a start script or a file has set what Node reads only as it starts. True if it did. */
+export function restartForVariables(before: Environment, given: Invocation, options: readonly string[]): boolean {
+  const changed = Object.entries(process.env).filter(
+    ([name, value]) => READ_AT_START.test(name) && value !== before[name],
+  );
+  if (changed.length === 0) return false;
+  const { [EARLIER_NODE_OPTIONS]: _, ...env } = given.env;
+  const environment = { ...env, NODE_OPTIONS: before.NODE_OPTIONS, ...Object.fromEntries(changed), [RESTARTED]: '1' };
+  supervise(given.args, withNodeOptions(environment, options));
   return true;
 }

@@ -36,12 +36,11 @@ function redirectRequest(context: Context, request: SpawnRequest): SpawnRequest 
     env: Object.fromEntries(request.envPairs.map(parsePair)),
   };
   const after = redirect(context, before);
-  if (after === before) return request;
   const envPairs = Object.entries(after.env).map(([key, value]) => `${key}=${value}`);
   return {
     ...request,
     file: after.file,
-    args: [name === request.file ? after.file : name, ...after.args],
+    args: [name === request.file || after.file === process.execPath ? after.file : name, ...after.args],
     cwd: after.cwd,
     envPairs,
   };
@@ -59,7 +58,6 @@ function redirectArguments(context: Context, values: unknown[], alwaysShell: boo
   const inShell = alwaysShell || Boolean(options.shell);
   const before = inShell ? { file: 'sh', args: [[file, ...args].join(' ')], cwd, env } : { file, args, cwd, env };
   const after = redirect(context, before);
-  if (after === before) return values;
   const changed = { ...options, cwd: after.cwd, env: after.env };
   return inShell ? [after.args[0], changed] : [after.file, after.args, changed];
 }

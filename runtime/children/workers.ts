@@ -18,16 +18,26 @@ function taskFor(script: unknown, options: WorkerOptions): Task | undefined {
   return protocol === 'file:' ? { file: fileURLToPath(href) } : undefined;
 }
 
-export function redirectWorkers({ bootSource, places }: Context): void {
+export function redirectWorkers(context: Context): void {
+  const { bootSource, places } = context;
   const threads: { Worker: typeof import('node:worker_threads').Worker } = require('node:worker_threads');
 
   function redirect(script: string | URL, options: WorkerOptions): [string | URL, WorkerOptions] {
     const main = taskFor(script, options);
     if (!main) return [script, options];
     const given = Array.isArray(options.execArgv) ? parseCommandLine(options.execArgv) : undefined;
-    const { required, imported, inputType } = given?.task ?? {};
+    const { required, imported, loaders } = given?.task ?? context.preloads;
+    const inputType = given?.task.inputType;
     const { startFolder, workingFolder } = places;
-    const task: Task = { ...main, required, imported, inputType, startFolder, workingFolder: workingFolder.baked };
+    const task: Task = {
+      ...main,
+      required,
+      imported,
+      loaders,
+      inputType,
+      startFolder,
+      workingFolder: workingFolder.baked,
+    };
     // A worker can't take the process to the data folder, where its addons will look.
     if (places.realRoot !== undefined && workingFolder.baked !== undefined) places.showRoot('addon');
     // A worker refuses options that are for a whole process, such as the heap size; it has those already.

@@ -4,10 +4,11 @@
 // over its bindings, so that hoisted functions work in cycles, and after it comes the code itself. An import is a local
 // variable that the exporting module keeps up to date. So uses of it stay as they are written, and cost nothing.
 import type { AnyNode, Identifier } from 'acorn';
+import type { ModuleShape } from '../archive/code-entry';
 import { IMPORT_NAME } from '../archive/wrappers';
 import { Edits } from './edits';
 import { rewriteImportKeyword } from './import-keyword';
-import { DEFAULT_NAME, type ModuleShape, takeBindings } from './module-shape';
+import { DEFAULT_NAME, takeBindings } from './module-shape';
 import { boundIn, declarationOf } from './scopes';
 import { isInsideFunction, parentOf, type SyntaxTree } from './syntax-tree';
 
@@ -59,6 +60,15 @@ function awaitsAtTopLevel(node: AnyNode): boolean {
   return awaits && !isInsideFunction(node);
 }
 
+/** In the compiled form, an import is a variable like any other, and the module is inside a function. */
+function differsWhenCompiled(node: AnyNode, imported: ReadonlySet<string>): boolean {
+  if (node.type === 'ImportExpression') return 'phase' in node;
+  if (node.type === 'Identifier') return node.name === 'arguments' && !isInsideFunction(node);
+  return assignedBy(node).some(
+    (variable) => imported.has(variable.name) && declarationOf(variable)?.scope.type === 'Program',
+  );
+}
+
 function declaredFunctions({ program }: SyntaxTree): string[] {
   return program.body.flatMap((statement) => {
     const node = 'declaration' in statement ? statement.declaration : statement;
@@ -67,7 +77,7 @@ function declaredFunctions({ program }: SyntaxTree): string[] {
 }
 
 /** With `hybrid`, the code may use `require` and `__dirname` too, as TypeScript in a CommonJS package does. */
-export function compileEsModule(tree: SyntaxTree, hybrid: boolean): string {
+export function compileEsModule(tree: SyntaxTree, hybrid: boolean): { code: string; shape: ModuleShape } {
   const edits = new Edits(tree.source);
   if (tree.source.startsWith('#!')) edits.replace(0, 2, '//');
   const { shape, importedVariables, exportedVariables } = takeBindings(tree, edits);
@@ -78,19 +88,20 @@ export function compileEsModule(tree: SyntaxTree, hybrid: boolean): string {
 
   const functions = declaredFunctions(tree);
   const hoisted = functions.flatMap((name) => exportedVariables.get(name) ?? []);
-  const fullShape: ModuleShape = { ...shape, hoisted, awaits: tree.nodes.some(awaitsAtTopLevel) };
+  const awaits = tree.nodes.some(awaitsAtTopLevel);
+  const imported = new Set(importedVariables);
+  const needsNode = shape.needsNode || tree.nodes.some((node) => differsWhenCompiled(node, imported));
   const setters = importedVariables.map((name) => `(${DEFAULT_NAME})=>{${name}=${DEFAULT_NAME}}`);
   const getters = [...exportedVariables.keys()].map((name) => `()=>${name}`);
   const prologue = [
     `'use strict';`,
     hybrid ? `const{require,__filename,__dirname}=${IMPORT_NAME}.commonjs();` : '',
-    `return[${JSON.stringify(fullShape).replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`)},`,
-    `${fullShape.awaits ? 'async ' : ''}function*(){`,
+    `return ${awaits ? 'async ' : ''}function*(){`,
     importedVariables.length > 0 ? `var ${importedVariables};` : '',
     functions.includes(DEFAULT_NAME)
       ? `({}).constructor.defineProperty(${DEFAULT_NAME},'name',{value:'default'});`
       : '',
     `${IMPORT_NAME}.connect([${setters}],[${getters}]);yield;`,
   ];
-  return `${prologue.join('')}\n${edits}\n}]`;
+  return { code: `${prologue.join('')}\n${edits}\n}`, shape: { ...shape, hoisted, awaits, needsNode } };
 }

@@ -1,26 +1,9 @@
 // Reads the import and export statements of an ES module, and blanks them out.
-import type { ExportDefaultDeclaration, Identifier, Literal } from 'acorn';
+import type { ExportDefaultDeclaration, Identifier, ImportAttribute, Literal } from 'acorn';
+import type { Imported, ModuleShape } from '../archive/code-entry';
 import type { Edits } from './edits';
 import { boundIn } from './scopes';
 import type { SyntaxTree } from './syntax-tree';
-
-/** A name in the module that `requests` has at this position; null stands for its namespace object. */
-export type Imported = [request: number, name: string | null];
-
-/** What linking needs to know before the module runs. */
-export interface ModuleShape {
-  readonly requests: string[];
-  /** In the order of the module's setters. */
-  readonly imports: Imported[];
-  /** Each exported name, with the position of its getter or with where it comes from. */
-  readonly exports: [name: string, source: number | Imported][];
-  /** The requests of `export * from`. */
-  readonly stars: number[];
-  /** The getters of function declarations, which have their values before the module runs. */
-  readonly hoisted: number[];
-  /** True if it has a top-level `await`. */
-  readonly awaits: boolean;
-}
 
 export interface Bindings {
   readonly shape: Omit<ModuleShape, 'awaits' | 'hoisted'>;
@@ -66,9 +49,18 @@ export function takeBindings({ program, source }: SyntaxTree, edits: Edits): Bin
   const imports = new Map<string, Imported>();
   const exported: [string, string | Imported][] = [];
   const stars: number[] = [];
-  const request = (specifier: Literal): number => {
-    if (!requests.has(nameOf(specifier))) requests.set(nameOf(specifier), requests.size);
-    return requests.get(nameOf(specifier)) as number;
+  const json = new Set<number>();
+  let needsNode = false;
+  const request = (statement: { source?: Literal | null; attributes: ImportAttribute[] }): number => {
+    const specifier = nameOf(statement.source as Literal);
+    if (!requests.has(specifier)) requests.set(specifier, requests.size);
+    const position = requests.get(specifier) as number;
+    for (const { key, value } of statement.attributes) {
+      if (nameOf(key) === 'type' && value.value === 'json') json.add(position);
+      else needsNode = true;
+    }
+    if ('phase' in statement) needsNode = true;
+    return position;
   };
 
   for (const statement of program.body) {
@@ -82,16 +74,16 @@ export function takeBindings({ program, source }: SyntaxTree, edits: Edits): Bin
       continue;
     }
     if (statement.type === 'ImportDeclaration') {
-      const from = request(statement.source);
+      const from = request(statement);
       for (const item of statement.specifiers) {
         const whole = item.type === 'ImportDefaultSpecifier' ? 'default' : null;
         imports.set(item.local.name, [from, item.type === 'ImportSpecifier' ? nameOf(item.imported) : whole]);
       }
     } else if (statement.type === 'ExportAllDeclaration') {
-      if (statement.exported) exported.push([nameOf(statement.exported), [request(statement.source), null]]);
-      else stars.push(request(statement.source));
+      if (statement.exported) exported.push([nameOf(statement.exported), [request(statement), null]]);
+      else stars.push(request(statement));
     } else if (statement.type === 'ExportNamedDeclaration') {
-      const from = statement.source ? request(statement.source) : undefined;
+      const from = statement.source ? request(statement) : undefined;
       for (const { local, exported: name } of statement.specifiers) {
         exported.push([nameOf(name), from === undefined ? nameOf(local) : [from, nameOf(local)]]);
       }
@@ -106,6 +98,13 @@ export function takeBindings({ program, source }: SyntaxTree, edits: Edits): Bin
     exportedVariables.set(origin as string, exportedVariables.size);
     return [name, exportedVariables.size - 1];
   });
-  const shape = { requests: [...requests.keys()], imports: [...imports.values()], exports, stars };
+  const shape = {
+    requests: [...requests.keys()],
+    imports: [...imports.values()],
+    exports,
+    stars,
+    json: [...json],
+    needsNode,
+  };
   return { shape, importedVariables: [...imports.keys()], exportedVariables };
 }

@@ -1,4 +1,5 @@
 import { type AnyNode, Parser, type Program, type TokenType, tokTypes } from 'acorn';
+import importPhases from 'acorn-import-phases';
 import type { ModuleFormat } from '../archive/code-entry';
 
 export interface SyntaxTree {
@@ -17,7 +18,7 @@ interface ParserState {
 }
 
 /** Node 20 also takes the older `assert { type: 'json' }` where the standard has `with`. */
-class NodeParser extends Parser {
+class NodeParser extends Parser.extend(importPhases()) {
   parseWithClause(this: ParserState): unknown {
     if (this.type === tokTypes.name && this.value === 'assert' && !this.canInsertSemicolon())
       this.type = tokTypes._with;

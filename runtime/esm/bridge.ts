@@ -1,78 +1,92 @@
-// Lets Node's own ES module loader import baked modules. It gets a small module in place of each, which passes on the
-// exports of the one instance that the baked loader has.
-import Module from 'node:module';
-import { pathToFileURL } from 'node:url';
+// Puts our hooks behind Node's own loader: on this thread where Node can do that, and else on its thread for hooks.
+// That thread never waits for this one, which is often blocked while it waits for that.
 import type { MessagePort } from 'node:worker_threads';
-import { bakedRoot } from '../archive/baked-tree';
-import { graphAwaits, type LinkedModule } from './linked-module';
+import type { Task } from '../children/task';
+import type { Context } from '../modules/context';
+import { Hooks, type News } from './hooks';
+import type { Linker } from './linker';
 
-type Next = (specifier: string, context: object) => unknown;
-type HookContext = { readonly parentURL?: string; readonly conditions?: Iterable<string> };
+const HOOKS_KEY = 'baked-pack.hooks';
 
-const BRIDGE_KEY = 'baked-pack.bridge';
-export const BRIDGE_URL_START = `data:text/javascript,/*${BRIDGE_KEY}*/`;
+const THREAD_SOURCE = `import { createRequire } from 'node:module';
+import { runInThisContext } from 'node:vm';
+let hooks;
+export function initialize({ bootSource, task, port }) {
+  runInThisContext(\`(\${bootSource})\`)(createRequire(process.execPath), task);
+  hooks = globalThis[Symbol.for('${HOOKS_KEY}')](port);
+}
+export const resolve = (...values) => hooks().resolve(...values);
+export const load = (...values) => hooks().load(...values);`;
 
-/** This and `hooksOnThread` also run on Node's thread for hooks, so they use nothing from around them. */
-function makeHooks([root, diskKey]: [string, string], standIn: (url: string) => unknown): object {
-  const isBaked = (url: string, { conditions = [] }: HookContext): boolean =>
-    (url.startsWith(root) || (diskKey !== '' && url.startsWith('file:') && url.includes(diskKey))) &&
-    ![...conditions].includes('require');
-  return {
-    resolve(specifier: string, context: HookContext, next: Next): unknown {
-      const isPath = /^(\.{0,2}\/|file:)/.test(specifier) && URL.canParse(specifier, context.parentURL);
-      const url = isPath ? new URL(specifier, context.parentURL).href : '';
-      return isBaked(url, context) ? { url, shortCircuit: true } : next(specifier, context);
-    },
-    load: (url: string, context: HookContext, next: Next): unknown =>
-      isBaked(url, context) ? standIn(url) : next(url, context),
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
+
+function* messagesOn<Message>(port: MessagePort): Generator<Message> {
+  const { receiveMessageOnPort } = threads();
+  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) yield next.message;
+}
+
+/** Runs on the thread for hooks. */
+export function offerHooks(context: Context, linker: Linker): void {
+  const connect = (port: MessagePort): (() => Hooks) => {
+    const hooks = new Hooks(context, linker, (url) => port.postMessage(url));
+    return () => {
+      for (const news of messagesOn<News>(port)) hooks.hear(news);
+      return hooks;
+    };
   };
+  Object.defineProperty(globalThis, Symbol.for(HOOKS_KEY), { value: connect });
 }
 
-function hooksOnThread(port: MessagePort): (url: string) => Promise<unknown> {
-  const waiting: ((answer: unknown) => void)[] = [];
-  port.on('message', ([id, answer]) => waiting[id]?.(answer));
-  return (url) => new Promise((resolve) => port.postMessage([waiting.push(resolve) - 1, url]));
-}
+export class Bridge {
+  readonly #news: News[] = [];
+  #here: Hooks | undefined;
+  #port: MessagePort | undefined;
 
-function standInFor(url: string, module: LinkedModule | undefined, awaits: boolean): object {
-  const names = [...new Set(module?.names())].map((name) => JSON.stringify(name));
-  const lines = [
-    `const baked = globalThis[Symbol.for('${BRIDGE_KEY}')](${JSON.stringify(url)});`,
-    `${awaits ? 'await ' : ''}baked.evaluate();`,
-    ...names.map(
-      (name, at) => `let v${at}; baked.watch(${name}, (value) => { v${at} = value; }); export { v${at} as ${name} };`,
-    ),
-  ];
-  return { format: 'module', source: lines.join('\n'), shortCircuit: true };
-}
+  constructor(
+    private readonly context: Context,
+    private readonly linker: Linker,
+  ) {}
 
-/** `diskKey` is part of the name of the folder that modules are unpacked to. */
-export function bridgeToNative(load: (url: string) => LinkedModule, diskKey = ''): void {
-  const places: [string, string] = [`${pathToFileURL(bakedRoot(process.platform))}/`, diskKey];
-  Object.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), { value: load });
-
-  /** The names that a CommonJS module exports are known only once it has run. */
-  function standIn(url: string): object {
-    try {
-      const module = load(url);
-      if (!graphAwaits(module)) module.evaluate();
-      return standInFor(url, module, graphAwaits(module));
-    } catch {
-      // The stand-in meets the same error, in the place where the importer expects it.
-      return standInFor(url, undefined, false);
-    }
+  tell(news: News): void {
+    if (this.#port) this.#port.postMessage(news);
+    else this.#news.push(news);
+    this.#here?.hear(news);
   }
 
-  const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
-  if (registerHooks) {
-    registerHooks(makeHooks(places, standIn));
-    return;
+  /** Tells the linker which modules Node has taken meanwhile. */
+  catchUp(): void {
+    if (this.#port) for (const url of messagesOn<string>(this.#port)) this.linker.leftToNode.add(url);
   }
-  const { port1, port2 } = new (
-    require('node:worker_threads') as typeof import('node:worker_threads')
-  ).MessageChannel();
-  port1.on('message', ([id, url]) => port1.postMessage([id, standIn(url)])).unref();
-  const source = `let ask; export const initialize = (port) => { ask = (${hooksOnThread})(port); };
-    export const { resolve, load } = (${makeHooks})(${JSON.stringify(places)}, (url) => ask(url));`;
-  Module.register(BRIDGE_URL_START + encodeURIComponent(source), { data: port2, transferList: [port2] });
+
+  #openHere(): void {
+    const hooks = new Hooks(this.context, this.linker, (url) => this.linker.leftToNode.add(url));
+    for (const news of this.#news) hooks.hear(news);
+    this.#here = hooks;
+    // Hooks on this thread come before those on the other, so they must let these have their turn.
+    const step =
+      (name: 'resolve' | 'load'): Hooks['resolve'] =>
+      (subject, hookContext, next) =>
+        this.#port && ![...(hookContext.conditions ?? [])].includes('require')
+          ? next(subject, hookContext)
+          : hooks[name](subject, hookContext, next);
+    this.context.hooksOfNode.registerHooks?.({ resolve: step('resolve'), load: step('load') });
+  }
+
+  #openOnThread(): void {
+    const { bootSource, places, hooksOfNode } = this.context;
+    const { port1, port2 } = new (threads().MessageChannel)();
+    for (const news of this.#news) port1.postMessage(news);
+    this.#port = port1;
+    const task: Task = { isForHooks: true, startFolder: places.startFolder, workingFolder: places.workingFolder.baked };
+    const options = { data: { bootSource, task, port: port2 }, transferList: [port2] };
+    hooksOfNode.register(`data:text/javascript,${encodeURIComponent(THREAD_SOURCE)}`, options);
+  }
+
+  open(where?: 'here' | 'thread'): void {
+    if (!where && (this.#here || this.#port)) return;
+    this.context.prepareAllBuiltins();
+    const isHere = where !== 'thread' && this.context.hooksOfNode.registerHooks !== undefined;
+    if (isHere && !this.#here) this.#openHere();
+    if (!isHere && !this.#port) this.#openOnThread();
+  }
 }

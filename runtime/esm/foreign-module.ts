@@ -1,28 +1,25 @@
 import { emptyNamespace, type LinkedModule, type Namespace, type Setter } from './linked-module';
 
-/** "converted": TypeScript that was written as an ES module, and compiled to CommonJS. */
+/**
+ * "converted": TypeScript that was written as an ES module, and compiled to CommonJS.
+ * "native": an ES module that Node's loader has, whose value is its namespace.
+ */
 export type ForeignKind = 'commonjs' | 'converted' | 'json' | 'native';
 
 const NAMES_MODULE_EXPORTS = Number.parseInt(process.versions.node, 10) >= 23;
 
-/**
- * A module that isn't compiled ES: CommonJS, JSON, a built-in, or one that Node imports from the real disk.
- * Its exports are known only once it has run.
- */
+/** A module that isn't compiled for the linker, such as CommonJS or a built-in. Its exports are known once it has run. */
 export class ForeignModule implements LinkedModule {
   readonly dependencies = [];
-  readonly awaits: boolean;
   readonly #watchers: [string, Setter][] = [];
   #outcome: { value: unknown } | undefined;
   #namespace: Namespace | undefined;
 
   constructor(
     readonly url: string,
-    private readonly kind: ForeignKind,
+    readonly kind: ForeignKind,
     private readonly load: () => unknown,
-  ) {
-    this.awaits = kind === 'native';
-  }
+  ) {}
 
   /** Whether this name stands for the module's value as a whole. */
   #isWhole(name: string): boolean {
@@ -42,13 +39,12 @@ export class ForeignModule implements LinkedModule {
     if (this.#outcome) for (const [name, setter] of this.#watchers) this.#publish(name, setter);
   }
 
-  watch(name: string, setter: Setter): boolean {
+  watchOwn(name: string, setter: Setter): void {
     this.#watchers.push([name, setter]);
     if (this.#outcome) this.#publish(name, setter);
-    return true;
   }
 
-  names(): string[] {
+  ownNames(): string[] {
     if (!this.#outcome) return [];
     const { value } = this.#outcome;
     if (!this.#isWhole('default')) return Object.keys(value as Namespace);
@@ -72,26 +68,20 @@ export class ForeignModule implements LinkedModule {
     const namespace = this.#namespace;
     if (!namespace || !this.#outcome) return;
     const value = this.#outcome.value as Namespace;
-    for (const name of this.names().sort()) {
+    for (const name of this.ownNames().sort()) {
       // A getter may load an optional package or print a deprecation, so it runs only when its name is used.
-      const isLazy = !this.#isWhole(name) && (this.awaits || Object.getOwnPropertyDescriptor(value, name)?.get);
+      const isLazy = !this.#isWhole(name) && Object.getOwnPropertyDescriptor(value, name)?.get;
       if (isLazy) Object.defineProperty(namespace, name, { enumerable: true, get: () => value[name] });
-      else this.watch(name, (current) => Reflect.set(namespace, name, current));
+      else this.watchOwn(name, (current) => Reflect.set(namespace, name, current));
     }
     Object.seal(namespace);
   }
 
-  #settle(value: unknown): void {
+  evaluate(): undefined {
     if (this.#outcome) return;
-    this.#outcome = { value };
+    const value = this.load();
+    this.#outcome ??= { value };
     this.refresh();
     this.#fillNamespace();
-  }
-
-  evaluate(): Promise<void> | undefined {
-    if (this.#outcome) return undefined;
-    if (this.awaits) return (this.load() as Promise<unknown>).then((value) => this.#settle(value));
-    this.#settle(this.load());
-    return undefined;
   }
 }

@@ -1,30 +1,20 @@
+import type { Exporter } from './exports';
+
 export type Setter = (value: unknown) => void;
 export type Namespace = Record<string, unknown>;
 
 /** A module as `import` sees it. */
-export interface LinkedModule {
+export interface LinkedModule extends Exporter<LinkedModule> {
   readonly url: string;
-  readonly dependencies: readonly LinkedModule[];
-  /** True if evaluating it takes a promise. */
-  readonly awaits: boolean;
-  /** Calls `setter` with each value that the export takes. False if there is no such export. */
-  watch(name: string, setter: Setter, visited?: string[]): boolean;
-  /** The exported names that are known by now. */
-  names(): string[];
+  /** Calls `setter` with each value that one of its own bindings takes. */
+  watchOwn(key: number | string, setter: Setter): void;
+  /** The names that it declares or passes on by name, as far as they are known by now. */
+  ownNames(): Iterable<string>;
   namespace(): Namespace;
-  /** Returns a promise only if it has to wait. */
+  /** Returns a promise only if it has a top-level `await`. */
   evaluate(): Promise<void> | undefined;
 }
 
 export function emptyNamespace(): Namespace {
   return Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
-}
-
-export function graphAwaits(root: LinkedModule): boolean {
-  const graph = new Set([root]);
-  for (const module of graph) {
-    if (module.awaits) return true;
-    for (const dependency of module.dependencies) graph.add(dependency);
-  }
-  return false;
 }

@@ -2,16 +2,34 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Context } from '../modules/context';
 import { NodeModule } from '../modules/node-module';
 
-type Import = (specifier: string, options?: ImportCallOptions) => Promise<unknown>;
+type Import = (specifier: string, options?: ImportCallOptions, phase?: string) => Promise<unknown>;
 
 /** Only code that Node compiled as a module of its own may use `import()` in a SEA without a warning. */
-export function importNatively(specifier: string, from: string, options?: ImportCallOptions): Promise<unknown> {
+export function importNatively(
+  { compileByNode }: Context,
+  from: string,
+  ...[specifier, options, phase]: Parameters<Import>
+): Promise<unknown> {
   const importer = new NodeModule(from);
-  // The name is one that no baked file has, so that Node compiles this itself.
-  importer._compile('module.exports = (name, options) => import(name, options);', `${from}.import.cjs`);
+  const call = phase ? `import.${phase}(name)` : 'import(name, options)';
+  compileByNode.call(importer, `module.exports = (name, options) => ${call};`, from);
   return (importer.exports as Import)(specifier, options);
+}
+
+/** The namespace of a module that Node's loader has, or gets now. */
+export function requireNatively(context: Context, file: string): unknown {
+  const entry = context.places.find(file);
+  if (!entry && !isModuleFile(file)) {
+    const value = NodeModule._load(file, undefined, false);
+    return { ...Object(value), default: value };
+  }
+  const module = Object.assign(new NodeModule(file), { filename: file });
+  const source = entry ? context.code.plainSourceOf(entry) : fs.readFileSync(file, 'utf8');
+  context.compileByNode.call(module, source, file, 'module');
+  return module.exports;
 }
 
 function typeOfPackage(folder: string): unknown {

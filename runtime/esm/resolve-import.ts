@@ -3,7 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Context } from '../modules/context';
 import { resolutionError } from '../modules/package-targets';
 import { isProvided } from '../modules/provided';
-import { packageNameOf } from '../modules/resolver';
+import { NEEDS_COMPILING, packageNameOf } from '../modules/resolver';
 
 export type Resolved =
   | { readonly kind: 'provided'; readonly url: string }
@@ -12,6 +12,12 @@ export type Resolved =
   | { readonly kind: 'native'; readonly url: string; readonly from: string };
 
 const RELATIVE_URL = /^(\.\.?(\/|$)|\/)/;
+
+export const isKnownEnding = (file: string): boolean => /^(\.([cm]?[jt]s|[jt]sx|json|node))?$/.test(path.extname(file));
+
+/** TypeScript imports JSON with no attribute, and by name too. */
+export const takesPlainJson = ({ manifest }: Context, importer: string): boolean =>
+  NEEDS_COMPILING.test(importer) || NEEDS_COMPILING.test(manifest.entry ?? '');
 
 function provided(id: string): Resolved {
   return { kind: 'provided', url: /^(node:|baked-pack\/)/.test(id) ? id : `node:${id}` };

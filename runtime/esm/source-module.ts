@@ -1,40 +1,54 @@
 // Links and runs one ES module in the form that compile/es-module.ts gives it.
-import type { Imported, ModuleShape } from '../compile/module-shape';
+import type { Imported, ModuleShape } from '../archive/code-entry';
+import { resolveExport, throughStars } from './exports';
 import { emptyNamespace, type LinkedModule, type Namespace, type Setter } from './linked-module';
 
 type Steps = Generator<void> | AsyncGenerator<void>;
-
-interface Stars {
-  readonly declared: Map<string, SourceModule>;
-  readonly foreign: LinkedModule[];
-}
 
 export interface ModuleHooks {
   connect(setters: Setter[], getters: (() => unknown)[]): void;
   changed(getter: number, result: unknown): unknown;
 }
 
+/** Calls `setter` with each value that an export takes. False if the name leads nowhere, or to two places. */
+export function watchExport(module: LinkedModule, name: string | null, setter: Setter): boolean {
+  const found = resolveExport(module, name);
+  if (found === 'ambiguous') return false;
+  for (const [origin, key] of found) {
+    if (key === null) setter(origin.namespace());
+    else origin.watchOwn(key, setter);
+  }
+  return found.length > 0;
+}
+
 export class SourceModule implements LinkedModule {
   dependencies: LinkedModule[] = [];
-  readonly awaits: boolean;
-  readonly requests: string[];
-  readonly #shape: ModuleShape;
-  readonly #exports: Map<string, number | Imported>;
+  readonly exported: Map<string, number | Imported>;
   readonly #hoisted: Set<number>;
-  readonly #steps: Steps;
   readonly #watchers: Setter[][] = [];
+  #steps: Steps | undefined;
   #setters: Setter[] = [];
   #getters: (() => unknown)[] = [];
-  #stars: Stars | undefined;
   #namespace: Namespace | undefined;
   #state: 'new' | 'evaluating' | 'done' | Promise<void> | { error: unknown } = 'new';
 
-  /** `instantiate` calls the compiled function. */
   constructor(
     readonly url: string,
-    instantiate: (hooks: ModuleHooks) => unknown,
+    readonly file: string,
+    readonly shape: ModuleShape,
   ) {
-    const [shape, begin] = instantiate({
+    this.exported = new Map(shape.exports);
+    this.#hoisted = new Set(shape.hoisted);
+  }
+
+  /** True from when it is linked until its top-level `await` is over. */
+  get isAwaiting(): boolean {
+    return this.shape.awaits && this.#state !== 'done';
+  }
+
+  /** `call` calls the compiled function. */
+  instantiate(call: (hooks: ModuleHooks) => unknown): void {
+    const begin = call({
       connect: (setters, getters) => {
         this.#setters = setters;
         this.#getters = getters;
@@ -43,32 +57,15 @@ export class SourceModule implements LinkedModule {
         for (const setter of this.#watchers[getter] ?? []) setter(this.#getters[getter]?.());
         return result;
       },
-    }) as [ModuleShape, () => Steps];
-    this.#shape = shape;
-    this.awaits = shape.awaits;
-    this.requests = shape.requests;
-    this.#exports = new Map(shape.exports);
-    this.#hoisted = new Set(shape.hoisted);
+    }) as () => Steps;
     this.#steps = begin();
     this.#steps.next();
   }
 
-  /** Call it when every module of the graph has its dependencies. */
+  /** Call it when every module of the graph is instantiated. */
   link(): void {
-    this.#shape.imports.forEach((imported, position) => {
-      if (this.#follow(imported, this.#setters[position] as Setter)) return;
-      const [request, name] = imported;
-      throw new SyntaxError(
-        `The requested module '${this.requests[request]}' does not provide an export named '${name}'`,
-      );
-    });
-  }
-
-  #follow([request, name]: Imported, setter: Setter, visited?: string[]): boolean {
-    const dependency = this.dependencies[request] as LinkedModule;
-    if (name !== null) return dependency.watch(name, setter, visited);
-    setter(dependency.namespace());
-    return true;
+    for (const [position, [request, name]] of this.shape.imports.entries())
+      watchExport(this.dependencies[request] as LinkedModule, name, this.#setters[position] as Setter);
   }
 
   #publish(getter: number, setter: Setter): void {
@@ -79,50 +76,14 @@ export class SourceModule implements LinkedModule {
     }
   }
 
-  watch(name: string, setter: Setter, visited: string[] = []): boolean {
-    const source = this.#exports.get(name);
-    if (typeof source === 'number') {
-      this.#watchers[source] ??= [];
-      this.#watchers[source].push(setter);
-      if (this.#state !== 'new' || this.#hoisted.has(source)) this.#publish(source, setter);
-      return true;
-    }
-    if (source) {
-      // A name that is passed on in a circle leads nowhere.
-      const step = `${this.url} ${name}`;
-      return !visited.includes(step) && this.#follow(source, setter, [...visited, step]);
-    }
-    if (name === 'default') return false;
-    // A CommonJS module may turn out to have any name, so those are asked if no ES module declares this one.
-    const { declared, foreign } = this.#throughStars();
-    const origin = declared.get(name);
-    return (origin ? [origin] : foreign).filter((module) => module.watch(name, setter, visited)).length > 0;
+  watchOwn(getter: number, setter: Setter): void {
+    this.#watchers[getter] ??= [];
+    this.#watchers[getter].push(setter);
+    if (this.#state !== 'new' || this.#hoisted.has(getter)) this.#publish(getter, setter);
   }
 
-  /** All that `export *` leads to, at any depth. */
-  #throughStars(): Stars {
-    if (this.#stars) return this.#stars;
-    const stars: Stars = { declared: new Map(), foreign: [] };
-    const seen = new Set<LinkedModule>();
-    const visit = (module: LinkedModule): void => {
-      if (seen.has(module)) return;
-      seen.add(module);
-      if (!(module instanceof SourceModule)) {
-        stars.foreign.push(module);
-        return;
-      }
-      for (const name of module.#exports.keys()) if (!stars.declared.has(name)) stars.declared.set(name, module);
-      for (const request of module.#shape.stars) visit(module.dependencies[request] as LinkedModule);
-    };
-    visit(this);
-    this.#stars = stars;
-    return stars;
-  }
-
-  names(): string[] {
-    const { declared, foreign } = this.#throughStars();
-    const names = [...declared.keys(), ...foreign.flatMap((module) => module.names())];
-    return names.filter((name) => name !== 'default' || this.#exports.has(name));
+  ownNames(): Iterable<string> {
+    return this.exported.keys();
   }
 
   namespace(): Namespace {
@@ -137,10 +98,11 @@ export class SourceModule implements LinkedModule {
   #fillNamespace(): void {
     const namespace = this.#namespace;
     if (!namespace) return;
-    for (const name of this.names().sort()) {
+    const names = [...throughStars<LinkedModule>(this)].flatMap((module) => [...module.ownNames()]);
+    for (const name of names.sort()) {
       if (name in namespace) continue;
       namespace[name] = undefined;
-      this.watch(name, (value) => Reflect.set(namespace, name, value));
+      if (!watchExport(this, name, (value) => Reflect.set(namespace, name, value))) delete namespace[name];
     }
     if (this.#state === 'done') Object.seal(namespace);
   }
@@ -153,14 +115,7 @@ export class SourceModule implements LinkedModule {
     if (this.#namespace) Object.seal(this.#namespace);
   }
 
-  #run(): Promise<void> | undefined {
-    if (this.#shape.stars.length > 0) this.#fillNamespace();
-    const step = this.#steps.next();
-    if (step instanceof Promise) return step.then(() => this.#finish());
-    this.#finish();
-    return undefined;
-  }
-
+  /** No dependency awaits: such a graph is left to Node. */
   evaluate(): Promise<void> | undefined {
     const state = this.#state;
     if (state instanceof Promise) return state;
@@ -168,10 +123,12 @@ export class SourceModule implements LinkedModule {
     if (state !== 'new') return undefined;
     this.#state = 'evaluating';
     try {
-      const pending = this.dependencies.map((dependency) => dependency.evaluate()).filter(Boolean);
-      const running = pending.length > 0 ? Promise.all(pending).then(() => this.#run()) : this.#run();
-      if (running) this.#state = running;
-      return running;
+      for (const dependency of this.dependencies) dependency.evaluate();
+      if (this.shape.stars.length > 0) this.#fillNamespace();
+      const step = this.#steps?.next();
+      if (!(step instanceof Promise)) return void this.#finish();
+      this.#state = step.then(() => this.#finish());
+      return this.#state;
     } catch (error) {
       this.#state = { error };
       throw error;

@@ -1,16 +1,26 @@
 // Finds baked modules and turns them into functions.
 import path from 'node:path';
 import { FILES } from '../archive/baked-tree';
-import { type CodeEntry, decodeCode, type ModuleFormat } from '../archive/code-entry';
+import { type CodeEntry, decodeCode, type ModuleFormat, type ModuleShape } from '../archive/code-entry';
 import type { Archive, ArchiveEntry } from '../archive/types';
-import { type ModuleFunction, moduleWrapper, toFunction } from '../archive/wrappers';
+import {
+  MAY_BE_MODULE,
+  MAY_IMPORT,
+  type ModuleFunction,
+  moduleWrapper,
+  toFunction,
+  withImporter,
+} from '../archive/wrappers';
 import { NodeModule, type ResolveOptions } from './node-module';
 import type { LoadSystem } from './parts';
 import type { Places } from './places';
 import { conditionsFor, NEEDS_COMPILING, type PackageJson, Resolver, SOURCE_EXTENSIONS } from './resolver';
 
-export const MAY_IMPORT = /\bimport\s*\(/;
-export const MAY_BE_MODULE = /^\s*(import|export)\b|[;}]\s*(import|export)\s*[{*]|\bimport\.meta\b/m;
+/** The build has looked at each file with such an ending, and made an entry under code/ if it needs one. */
+export const IS_JAVASCRIPT = /\.[cm]?js$/;
+
+/** TypeScript in a CommonJS package may use these beside `import.meta`. */
+const COMMONJS_NAMES = `import{createRequire as $require}from'node:module';const require=$require(import.meta.url),{filename:__filename,dirname:__dirname}=import.meta;`;
 
 export const textOf = (entry: ArchiveEntry): string =>
   String(entry.gzipped ? entry.content() : entry.stored()).replace(/^\uFEFF/, '');
@@ -50,7 +60,10 @@ export class BakedCode {
 
   /** What the build worked out for a specifier in the module at `from`, a path in the archive. */
   resolvedAtBuild(specifier: string, from: string, kind: 'require' | 'import'): string | undefined {
-    const description = this.#codes.get(from)?.description;
+    const isUnread = kind === 'import' && !this.#codes.has(from) && NEEDS_COMPILING.test(from);
+    // On the thread for hooks, the module that asks may have been loaded by another.
+    const entry = isUnread ? this.archive.find(from) : undefined;
+    const description = (entry ? this.#codeOf(entry) : this.#codes.get(from))?.description;
     const table = kind === 'require' ? description?.required : description?.imported;
     return table && Object.hasOwn(table, specifier) ? this.places.fileOf(table[specifier] as string) : undefined;
   }
@@ -85,33 +98,63 @@ export class BakedCode {
     });
   }
 
-  /** A file that the build didn't see being loaded is compiled now. */
-  #compileLate(entry: ArchiveEntry, source: string, known?: ModuleFormat): CodeEntry {
-    const scope = this.#resolver.scopeOf(path.dirname(this.places.bakedPath(entry.path)));
-    const byEnding = entry.name.endsWith('.mjs') ? 'module' : entry.name.endsWith('.cjs') ? 'commonjs' : undefined;
-    const type = known ?? byEnding ?? scope?.json.type;
-    const format = type === 'module' || type === 'commonjs' ? type : undefined;
+  #formatByName(entry: ArchiveEntry): ModuleFormat | undefined {
+    if (/\.[cm]js$/.test(entry.name)) return entry.name.endsWith('.mjs') ? 'module' : 'commonjs';
+    const type =
+      IS_JAVASCRIPT.test(entry.name) &&
+      this.#resolver.scopeOf(path.dirname(this.places.bakedPath(entry.path)))?.json.type;
+    return type === 'module' || type === 'commonjs' ? type : undefined;
+  }
+
+  /** For what the build can't have seen: code that the app wrote or changed, or that has another ending. */
+  #compileLate(source: string, format: ModuleFormat | undefined): CodeEntry {
     const runsAsItIs = format !== 'module' && !MAY_IMPORT.test(source) && (format || !MAY_BE_MODULE.test(source));
-    const compiled = runsAsItIs ? undefined : this.system('compile.js').compileFile(source, format, entry.path);
-    return {
-      description: { format: compiled?.format ?? 'commonjs' },
-      source: compiled?.code ?? source,
-      cachedData: undefined,
-    };
+    const { code = source, ...description } = runsAsItIs
+      ? { format: 'commonjs' as const, code: source }
+      : this.system('compile.js').compileFile(source, format);
+    return { description, source: code, cachedData: undefined };
+  }
+
+  #entryIn(top: string, entry: ArchiveEntry): ArchiveEntry | undefined {
+    return this.archive.find(top + entry.path.slice(FILES.length));
+  }
+
+  #read(entry: ArchiveEntry): CodeEntry {
+    const built = entry.diskFile === undefined ? this.#entryIn('code', entry) : undefined;
+    if (built) {
+      const code = decodeCode(built.gzipped ? built.content() : built.stored());
+      return code.source === ''
+        ? { ...code, source: withImporter(textOf(entry), code.description.importsAt ?? []) }
+        : code;
+    }
+    if (entry.diskFile === undefined && !entry.isPublic && IS_JAVASCRIPT.test(entry.name))
+      return { description: { format: 'commonjs' }, source: textOf(entry), cachedData: undefined };
+    return this.#compileLate(textOf(entry), this.#formatByName(entry));
   }
 
   #codeOf(entry: ArchiveEntry): CodeEntry {
-    if (entry.diskFile !== undefined) return this.#compileLate(entry, textOf(entry));
-    let code = this.#codes.get(entry.path);
-    if (code === undefined) {
-      const built = this.archive.find(`code${entry.path.slice(FILES.length)}`);
-      code = built
-        ? decodeCode(built.gzipped ? built.content() : built.stored())
-        : this.#compileLate(entry, textOf(entry));
-      if (built && code.source === '') code = { ...code, source: textOf(entry) };
-      this.#codes.set(entry.path, code);
-    }
+    const code = this.#codes.get(entry.path) ?? this.#read(entry);
+    if (entry.diskFile === undefined) this.#codes.set(entry.path, code);
     return code;
+  }
+
+  /** Undefined for an ES module that does not parse, of which Node is to say why. */
+  shapeOf(entry: ArchiveEntry): ModuleShape | undefined {
+    const code = this.#codeOf(entry);
+    if (code.description.shape) return code.description.shape;
+    // It is a module only by its syntax, and the build saw nothing load it.
+    const late = this.#compileLate(code.source, 'module');
+    this.#codes.set(entry.path, late);
+    return late.description.shape;
+  }
+
+  /** An ES module as Node's own loader takes it. */
+  plainSourceOf(entry: ArchiveEntry): string {
+    const { description, source } = this.#codeOf(entry);
+    if (!description.mapped) return textOf(entry);
+    const isHybrid = source.startsWith("'use strict';const{require");
+    const text = textOf(this.#entryIn('js', entry) as ArchiveEntry);
+    return isHybrid ? COMMONJS_NAMES + text.replace(/^#!/, '//') : text;
   }
 
   formatOf(entry: ArchiveEntry): ModuleFormat {
@@ -125,11 +168,11 @@ export class BakedCode {
   /** `changedSource` is what a require hook made of the module. */
   compile(entry: ArchiveEntry, name: string, changedSource?: string): ModuleFunction {
     const baked = this.#codeOf(entry);
-    const changed = changedSource !== undefined && changedSource !== baked.source;
-    const { description, source, cachedData } = changed ? this.#compileLate(entry, changedSource, 'commonjs') : baked;
+    const changed = changedSource !== undefined && changedSource !== baked.source && changedSource !== textOf(entry);
+    const { description, source, cachedData } = changed ? this.#compileLate(changedSource, 'commonjs') : baked;
     const wrapper = moduleWrapper(description.format, name, description.mapped);
     if (description.mapped) {
-      const map = this.archive.find(`maps${entry.path.slice(FILES.length)}`) as ArchiveEntry;
+      const map = this.#entryIn('maps', entry) as ArchiveEntry;
       this.system('source-maps.js').addSourceMap(wrapper.filename, () => textOf(map), name);
     } else if (process.sourceMapsEnabled) {
       this.system('source-maps.js').addLinkedSourceMap(wrapper.filename, source, (file) => {

@@ -1,7 +1,9 @@
 // Puts baked files behind Node's own CommonJS loader. Each stays a Module with its own name and an entry in
 // require.cache, so it loads once, and tools that hook `require` see what they see under `node`.
+import fs from 'node:fs';
 import path from 'node:path';
-import { MAY_BE_MODULE, MAY_IMPORT, textOf } from './baked-code';
+import { MAY_BE_MODULE, MAY_IMPORT } from '../archive/wrappers';
+import { textOf } from './baked-code';
 import type { Context } from './context';
 import { importerFor } from './importer';
 import { type LoadedModule, NodeModule, type ResolveOptions } from './node-module';
@@ -31,10 +33,16 @@ function parseJson(text: string, filename: string): unknown {
   }
 }
 
+/** Node's loader does the imports of code on the real disk. Much code has the word only in its comments. */
+function prepareForDiskCode(context: Context, source: string, filename: string, format: unknown): void {
+  const found = format === 'module' ? 'module' : context.system('compile.js').lexScript(source);
+  if (found === 'module') context.esm().prepareForDiskCode([filename], filename);
+  else if (found?.length !== 0) context.esm().prepareForDiskCode();
+}
+
 function hookFiles(context: Context): void {
   const { places, code } = context;
   const { '.js': loadScript, '.json': loadJson } = NodeModule._extensions;
-  const compileOnDisk = NodeModule.prototype._compile;
   const usualWrapper = NodeModule.wrap('');
 
   /** Code may have changed what Node puts around a module, to reach its variables. */
@@ -44,26 +52,30 @@ function hookFiles(context: Context): void {
     return `return (${wrapped}).call(this, exports, require, module, __filename, __dirname);`;
   }
 
+  const readPatched = (filename: string): string | undefined =>
+    context.isReadingPatched() ? fs.readFileSync(filename, 'utf8').replace(/^\uFEFF/, '') : undefined;
+
   NodeModule._extensions['.js'] = function (module, filename): void {
     const entry = places.find(filename);
-    if (!entry) loadScript?.call(this, module, filename);
+    if (!entry || context.hasRequireHooks) loadScript?.call(this, module, filename);
     else if (code.formatOf(entry) === 'module') module.exports = context.esm().require(filename);
     // A hook that compiles TypeScript would get what the build has already made of it.
     else if (NEEDS_COMPILING.test(filename)) NodeModule.prototype._compile.call(module, code.sourceOf(entry), filename);
-    else module._compile(code.sourceOf(entry), filename);
+    else module._compile(readPatched(filename) ?? code.sourceOf(entry), filename);
   };
 
   NodeModule._extensions['.json'] = function (module, filename): void {
     const entry = places.find(filename);
-    if (entry) module.exports = parseJson(textOf(entry), filename);
+    if (entry && !context.hasRequireHooks) module.exports = parseJson(readPatched(filename) ?? textOf(entry), filename);
     else loadJson?.call(this, module, filename);
   };
 
   NodeModule.prototype._compile = function (this: LoadedModule, source, filename, ...rest): unknown {
     const entry = typeof filename === 'string' ? places.find(filename) : undefined;
-    if (entry?.kind !== 'file') {
-      if (MAY_IMPORT.test(source) || MAY_BE_MODULE.test(source)) context.esm().prepareForDiskCode();
-      return compileOnDisk.call(this, source, filename, ...rest);
+    if (entry?.kind !== 'file' || rest[0] === 'module') {
+      if (!entry && (MAY_IMPORT.test(source) || MAY_BE_MODULE.test(source)))
+        prepareForDiskCode(context, source, filename, rest[0]);
+      return context.compileByNode.call(this, source, filename, ...rest);
     }
     const run = code.compile(entry, filename, inAppsWrapper(source));
     return run.call(

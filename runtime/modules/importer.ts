@@ -21,5 +21,6 @@ export function importerFor(context: Context, file: string): Importer {
     const call = `globalThis[Symbol.for('${GLOBAL_KEY}')](${JSON.stringify(file)})(`;
     return code.replace(new RegExp(IMPORT_IN_TEXT, 'g'), () => call);
   }
-  return Object.assign(importModule, { inText });
+  const source: Import = (specifier) => context.esm().import(specifier, file, undefined, 'source');
+  return Object.assign(importModule, { inText, source });
 }

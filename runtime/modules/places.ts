@@ -11,10 +11,11 @@ import { mountsOf, rootNameOf } from '../data/mounts';
 import { WorkingFolder } from '../data/working-folder';
 import { writtenEntry } from '../data/written-entry';
 import type { LoadSystem } from './parts';
-
-export { descendants };
+import { surroundingsOf } from './surroundings';
 
 const ROOT = bakedRoot(process.platform);
+/** Any name in this folder leads to the command of that name, or else to the main module, as npm's links do. */
+export const LINKS = `${FILES}/.bin/`;
 const existsOnDisk = fs.existsSync;
 const WINDOWS_LONG_PATH = /^\\\\\?\\/;
 
@@ -64,7 +65,11 @@ export class Places {
 
   /** The path in the archive for a normalised, absolute path; undefined if it belongs to the real disk. */
   archivePath(file: string): string | undefined {
-    return this.#inMounts(file, false);
+    const inside = this.#inMounts(file, false);
+    if (!inside?.startsWith(LINKS)) return inside;
+    const { bins, entry } = this.manifest;
+    const name = inside.slice(LINKS.length);
+    return bins && Object.hasOwn(bins, name) ? bins[name] : entry;
   }
 
   /** The same for a path in the working directory, where baked files show through unless a real one is in the way. */
@@ -98,6 +103,16 @@ export class Places {
   hintFor(file: string): string {
     const inside = this.archivePath(file) ?? this.#inMounts(file, true);
     return inside === undefined ? '' : hintFor(this.archive, inside);
+  }
+
+  /**
+   * The baked path that a file on the real disk would have had in the project. The executable's folder stands for
+   * the app's, and so does the working directory of a script.
+   */
+  placeOfPlugIn(file: string): string | undefined {
+    const folders = [path.dirname(process.execPath), ...(this.manifest.run === 'script' ? [process.cwd()] : [])];
+    const folder = folders.find((candidate) => file.startsWith(path.join(candidate, path.sep)));
+    return folder && path.join(this.fixedName(this.bakedPath(this.manifest.appFolder)), file.slice(folder.length));
   }
 
   bakedPath(archivePath: string): string {
@@ -192,16 +207,10 @@ export class Places {
     return this.#diskFolder;
   }
 
-  /** A script may use anything in its package, so that is unpacked whole, less assets and other packages. */
   #unpackAround(entry: ArchiveEntry): string {
-    let top = entry.kind === 'folder' ? entry.path : path.posix.dirname(entry.path);
-    while (top !== FILES && !this.archive.find(`${top}/package.json`)) top = path.posix.dirname(top);
-    let folder = this.#unpackedPackages.get(top);
-    if (folder === undefined) {
-      const own = (file: ArchiveEntry): boolean => !file.isPublic && !file.path.includes('/node_modules/', top.length);
-      folder = this.#unpack(descendants(this.archive.find(top) as ArchiveEntry).filter(own));
-      this.#unpackedPackages.set(top, folder);
-    }
+    const { key, list } = surroundingsOf(this.archive, entry);
+    const folder = this.#unpackedPackages.get(key) ?? this.#unpack(list());
+    this.#unpackedPackages.set(key, folder);
     return folder;
   }
 }

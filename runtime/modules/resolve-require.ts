@@ -52,13 +52,41 @@ export function hookResolution({ places, code, manifest }: Context): void {
       return resolveOnDisk.call(NodeModule, request, undefined, false, { paths: [path.dirname(process.execPath)] });
     }
     // Code may have added folders to module.paths or NODE_PATH. The real disk's /node_modules isn't the app's, though.
-    const usual = lookupFoldersOf(path.dirname(places.fixedName(from)));
+    const usual = lookupFoldersFrom(path.dirname(places.fixedName(from)));
     const lookups = NodeModule._resolveLookupPaths(request, parent) ?? usual;
-    const found = code.resolve(request, from, 'require', { ...options, paths: lookups.filter(isBaked) });
-    if (found !== undefined) return found;
     const added = [...(parent?.paths ?? []), ...(process.env.NODE_PATH?.split(path.delimiter) ?? [])];
-    const onDisk = added.filter((folder) => folder && !usual.includes(folder) && !isBaked(folder));
-    return resolveFromEach(`./${request}`, parent, { paths: onDisk });
+    const isAddedOnDisk = (folder: string): boolean =>
+      added.includes(folder) && !usual.includes(folder) && !isBaked(folder);
+    const firstBaked = Math.max(0, lookups.findIndex(isBaked));
+    return (
+      resolveFromEach(`./${request}`, parent, { paths: lookups.slice(0, firstBaked).filter(isAddedOnDisk) }) ??
+      code.resolve(request, from, 'require', { ...options, paths: lookups.filter(isBaked) }) ??
+      resolveFromEach(`./${request}`, parent, { paths: added.filter((folder) => folder && isAddedOnDisk(folder)) })
+    );
+  }
+
+  /** What a module on the real disk doesn't find there, it finds among the baked packages that it would have in sight. */
+  function resolveForDisk(request: string, parent: Parent, isMain: boolean, options?: ResolveOptions): string {
+    try {
+      return resolveOnDisk.call(NodeModule, request, parent, isMain, options);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND' || isPath(request)) throw error;
+      const askers = options?.paths?.map((folder) => path.resolve(folder, '_')) ?? [
+        parent?.filename ?? path.resolve('_'),
+      ];
+      const folders = askers
+        .flatMap((asker) => places.placeOfPlugIn(asker) ?? [])
+        .flatMap((file) => lookupFoldersOf(path.dirname(file)));
+      const paths = [...folders, ...(NodeModule._resolveLookupPaths(request, parent) ?? [])].filter(isBaked);
+      const found = paths[0] && code.resolve(request, paths[0], 'require', { paths });
+      if (!found) throw error;
+      return found;
+    }
+  }
+
+  function hasUsualPaths({ paths, filename }: LoadedModule): boolean {
+    const usual = lookupFoldersFrom(path.dirname(places.fixedName(filename as string)));
+    return paths?.length === usual.length && usual.every((folder, at) => folder === paths[at]);
   }
 
   // Node works these out anew for each module, which is a tenth of the start of a typical server.
@@ -83,25 +111,24 @@ export function hookResolution({ places, code, manifest }: Context): void {
       : lookupFoldersOnDisk.call(NodeModule, folder);
   };
 
-  NodeModule._resolveFilename = function (request, parent, isMain, options): string {
+  NodeModule._resolveFilename = (request, parent, isMain, options): string => {
     if (isProvided(request)) return request;
     const from = parent?.filename;
     const asker = from ? places.archivePath(from) : undefined;
     let found: string | undefined;
     if (Array.isArray(options?.paths) && !request.startsWith('#')) {
-      if (!options.paths.some(isBaked) && !isBaked(request))
-        return resolveOnDisk.call(this, request, parent, isMain, options);
+      if (!options.paths.some(isBaked) && !isBaked(request)) return resolveForDisk(request, parent, isMain, options);
       found = resolveFromEach(request, parent, options);
     } else {
       found = asker === undefined ? undefined : code.resolvedAtBuild(request, asker, 'require');
-      if (found !== undefined) return found;
+      if (found !== undefined && (isPath(request) || hasUsualPaths(parent as LoadedModule))) return found;
       const referrer = from ?? path.resolve('_');
       const baked = isPath(request) ? isBaked(path.resolve(referrer, '..', request)) : asker !== undefined;
       const overlaid = !baked && isPath(request) ? resolveOverlaid(request, referrer) : undefined;
-      if (!baked) return overlaid ?? resolveOnDisk.call(this, request, parent, isMain, options);
+      if (!baked) return overlaid ?? resolveForDisk(request, parent, isMain, options);
       found = isPath(request)
         ? code.resolve(request, referrer, 'require')
-        : resolvePackage(request, parent, referrer, options);
+        : (resolvePackage(request, parent, referrer, options) ?? found);
     }
     if (found === undefined)
       throw notFound(request, parent, isPath(request) ? places.hintFor(path.resolve(from ?? '_', '..', request)) : '');

@@ -1,12 +1,13 @@
 // Parses one module, for both its facts and its compiled form. This is loaded only when the cache lacks a module.
 import { SourceMap, type SourceMapping } from 'node:module';
 import type { Loader, Message, TransformOptions } from 'esbuild';
-import type { ModuleFormat } from '../../../runtime/archive/code-entry';
-import { compileTree } from '../../../runtime/compile';
+import type { CodeDescription, ModuleFormat } from '../../../runtime/archive/code-entry';
+import { MAY_BE_MODULE, MAY_IMPORT } from '../../../runtime/archive/wrappers';
+import { compileFile, compileTree, lexScript } from '../../../runtime/compile';
 import { parse, type SyntaxTree } from '../../../runtime/compile/syntax-tree';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
 import { BuildError } from '../../messages/errors';
-import { type Facts, factsOf, type LineMapper } from './syntax/facts';
+import { type Facts, factsOf, type LineMapper, NO_FACTS } from './syntax/facts';
 import type { Emitted } from './tsc';
 
 export interface CompileRequest {
@@ -15,6 +16,8 @@ export interface CompileRequest {
   /** What its ending or its package.json says, if either does. */
   readonly format: ModuleFormat | undefined;
   readonly isOwn: boolean;
+  /** True if it only has to be able to run, and what it loads is of no interest. */
+  readonly isSkimmed?: boolean;
   readonly compilerOptions?: object;
   /** What tsc made of it, which is then taken in place of esbuild's work. */
   readonly emitted?: Emitted;
@@ -25,11 +28,12 @@ export interface SyntaxProblem {
   readonly line: number;
 }
 
-export interface CompiledModule {
-  readonly format: ModuleFormat;
+export interface CompiledModule extends Pick<CodeDescription, 'format' | 'shape' | 'importsAt'> {
   readonly facts: Facts;
   readonly code?: string;
   readonly map?: string;
+  /** For TypeScript that stays an ES module: its JavaScript, for Node's own loader. */
+  readonly plain?: string;
 }
 
 function transform(
@@ -77,7 +81,10 @@ async function compileSource(source: string, request: CompileRequest): Promise<C
   const facts = factsOf(tree, request.isOwn, mapperOf(map));
   const mayConvert = !isModule && !request.emitted && tree.format === 'module' && !needsModuleSyntax(tree);
   const converted = mayConvert ? await transform(source, request, 'cjs').catch(() => undefined) : undefined;
-  if (!converted) return { format: tree.format, facts, map, code: compileTree(tree, !isModule).code ?? code };
+  if (!converted) {
+    const compiled = compileTree(tree, !isModule);
+    return { ...compiled, facts, map, code: compiled.code ?? code, plain: compiled.shape && code };
+  }
   const loads = facts.loads.map((load) => (load.isLazy ? load : { ...load, kind: 'require' as const }));
   const compiled = compileTree(parse(converted.code, 'commonjs'));
   return { format: 'commonjs', facts: { ...facts, loads }, map: converted.map, code: compiled.code ?? converted.code };
@@ -93,9 +100,24 @@ function problemOf(error: unknown): SyntaxProblem {
   };
 }
 
+/** Parses only an ES module that is known to be one. Most others are for bundlers, and never run. */
+function skim(source: string, format: ModuleFormat | undefined): CompiledModule {
+  const lexed =
+    format === 'module'
+      ? undefined
+      : MAY_IMPORT.test(source) || (!format && MAY_BE_MODULE.test(source))
+        ? lexScript(source)
+        : [];
+  if (Array.isArray(lexed))
+    return { format: 'commonjs', facts: NO_FACTS, importsAt: lexed.length > 0 ? lexed : undefined };
+  if (lexed === 'module') return { format: format ?? 'module', facts: NO_FACTS };
+  return { ...compileFile(source, format), facts: NO_FACTS };
+}
+
 export async function compileModule(source: string, request: CompileRequest): Promise<CompiledModule | SyntaxProblem> {
   try {
     if (NEEDS_COMPILING.test(request.ending)) return await compileSource(source, request);
+    if (request.isSkimmed) return skim(source, request.format);
     const tree = parse(source, request.format);
     return { ...compileTree(tree), facts: factsOf(tree, request.isOwn) };
   } catch (error) {

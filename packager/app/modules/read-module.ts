@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { ModuleFormat } from '../../../runtime/archive/code-entry';
+import type { CodeDescription } from '../../../runtime/archive/code-entry';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
 import type { MadeFile } from '../../archive/item';
 import type { BuildCache, Extent } from '../../disk/cache/build-cache';
@@ -9,15 +9,15 @@ import { decodeText } from '../../disk/text-file';
 import type { CompileRequest, SyntaxProblem } from './compile-module';
 import type { Facts, Load } from './syntax/facts';
 
-export interface ReadModule {
-  readonly format: ModuleFormat;
+export interface ReadModule extends Pick<CodeDescription, 'format' | 'shape' | 'importsAt'> {
   readonly facts: Facts;
   /** Undefined if the file runs as it is. */
   readonly code?: MadeFile;
   readonly map?: MadeFile;
+  readonly plain?: MadeFile;
 }
 
-type Saved = SyntaxProblem | { format: ModuleFormat; facts: Facts; digests: string[] };
+type Saved = SyntaxProblem | (Omit<ReadModule, 'code' | 'map' | 'plain'> & { digests: string[] });
 
 export const sourceText = (source: DiskFile): string => String(readWhole(source)).replace(/^\uFEFF/, '');
 
@@ -26,8 +26,9 @@ async function compile(source: DiskFile, request: CompileRequest, key: string, c
   const text = NEEDS_COMPILING.test(source.file) ? decodeText(readWhole(source)) : sourceText(source);
   const result = await compileModule(text, request);
   if ('message' in result) return cache.set(key, result);
-  const made = [result.code, result.map].flatMap((text) => (text === undefined ? [] : Buffer.from(text)));
-  const saved: Saved = { format: result.format, facts: result.facts, digests: made.map(sha256) };
+  const { code, map, plain, ...rest } = result;
+  const made = [code, map, plain].flatMap((text) => (text === undefined ? [] : Buffer.from(text)));
+  const saved: Saved = { ...rest, digests: made.map(sha256) };
   cache.set(
     key,
     saved,
@@ -47,12 +48,12 @@ export async function readModule(
   if (!cache.get(key)) await compile(source, request, key, cache);
   const { value, extents = [] } = cache.get<Saved>(key) as { value: Saved; extents?: Extent[] };
   if ('message' in value) return value;
-  const [code, map] = extents.map((extent, at) => ({
+  const [code, map, plain] = extents.map((extent, at) => ({
     digest: value.digests[at] as string,
     size: extent[2],
     read: () => cache.read(extent),
   }));
-  return { format: value.format, facts: value.facts, code, map };
+  return { ...value, code, map, plain };
 }
 
 const SPECIFIER = /\b(require(?:\.resolve)?|import|from)[ (]{0,9}["']([^"'\n]{1,200})["']/g;

@@ -1,5 +1,6 @@
 // Reads one module, and follows what it loads.
 import path from 'node:path';
+import type { ModuleFormat } from '../../../runtime/archive/code-entry';
 import { importTarget } from '../../../runtime/modules/package-targets';
 import { isProvided, OWN_MODULES } from '../../../runtime/modules/provided';
 import {
@@ -96,15 +97,16 @@ export class ModuleTracer {
     return undefined;
   }
 
+  /** What a file's ending or its package.json says, if either does. */
+  formatOf(file: string): ModuleFormat | undefined {
+    if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file) ? 'module' : 'commonjs';
+    const type = path.extname(file) && this.#resolver.scopeOf(path.dirname(file))?.json.type;
+    return type === 'module' || type === 'commonjs' ? type : undefined;
+  }
+
   #read(file: string, reach: Reach): Promise<ReadModule | SyntaxProblem> {
     const { tree, given } = this.findings;
-    const type = /\.m[jt]s$/.test(file)
-      ? 'module'
-      : /\.c[jt]s$/.test(file)
-        ? 'commonjs'
-        : path.extname(file) && this.#resolver.scopeOf(path.dirname(file))?.json.type;
-    const format = type === 'module' || type === 'commonjs' ? type : undefined;
-    const request = { format, isOwn: this.findings.isOwn(file) } as const;
+    const request = { format: this.formatOf(file), isOwn: this.findings.isOwn(file) };
     if (!NEEDS_COMPILING.test(file)) return readModule(tree.source(file), request, given.cache);
     const from = path.dirname(file);
     const resolvesInNode = (specifier: string): boolean =>

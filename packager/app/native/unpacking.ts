@@ -82,6 +82,12 @@ export function settleUnpacking(
     unpacked.push({ name: carried.name, reason });
     for (const { file } of carried.files) findings.needsDisk.add(file);
   }
+  const { app } = findings.given;
+  // An installed program may hand the path of any of its files to its addon, which knows nothing of baked files.
+  if (!findings.isOwn(app.folder) && unpacked.some(({ reason }) => reason === 'has an addon')) {
+    for (const file of findings.files.keys()) findings.needsDisk.add(file);
+    unpacked.push({ name: 'all other packages', reason: 'may be read by an addon' });
+  }
   return [
     ...unpacked,
     ...ownBinaries.map((file) => ({ name: shownPath(file), reason: "is the app's own binary" })),

@@ -1,10 +1,11 @@
-// Makes the entries under code/, maps/ and system/.
+// Makes the entries under code/, js/, maps/ and system/.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { bakedRoot, FILES } from '../../../runtime/archive/baked-tree';
 import { type CodeDescription, encodeCode } from '../../../runtime/archive/code-entry';
 import { moduleWrapper, systemWrapper } from '../../../runtime/archive/wrappers';
-import { type Findings, REACH, type TracedModule } from '../../app/findings';
+import type { Analysis } from '../../app';
+import { REACH, type TracedModule } from '../../app/findings';
 import { sourceText } from '../../app/modules/read-module';
 import { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
@@ -84,9 +85,13 @@ function compilable(module: TracedModule, inArchive: string, { node, cache }: Co
   };
 }
 
-export async function moduleItems(findings: Findings, layout: Layout, compiler: Compiler | undefined): Promise<Item[]> {
+export async function moduleItems(
+  { findings, untraced }: Analysis,
+  layout: Layout,
+  compiler: Compiler | undefined,
+): Promise<Item[]> {
   const { cache } = findings.given;
-  const modules = [...findings.modules.values()]
+  const modules = [...findings.modules.values(), ...untraced]
     .filter(({ source }) => findings.files.has(source.file))
     .map((module) => ({ module, at: layout.place(module.source.file) as string }))
     .sort((one, other) => byCodeUnit(one.at, other.at));
@@ -115,9 +120,11 @@ export async function moduleItems(findings: Findings, layout: Layout, compiler: 
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };
   return modules.flatMap(({ module, at }) => {
-    const { format, code, map } = module;
+    const { format, shape, importsAt, code, map, plain } = module;
     const description = {
       format,
+      shape,
+      importsAt,
       required: placed(module.required),
       imported: placed(module.imported),
       mapped: map && true,
@@ -128,6 +135,10 @@ export async function moduleItems(findings: Findings, layout: Layout, compiler: 
       content: codeEntry(description, code, caches.get(module), cache),
       plain: isLoadedEarly(module),
     };
-    return map ? [entry, { path: `maps${rest}`, content: map }] : [entry];
+    return [
+      entry,
+      ...(map ? [{ path: `maps${rest}`, content: map }] : []),
+      ...(plain ? [{ path: `js${rest}`, content: plain }] : []),
+    ];
   });
 }

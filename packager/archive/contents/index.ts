@@ -52,7 +52,7 @@ async function appContents(
   const parts = partsNeededBy([...APP_PARTS, ...findings.ownParts, ...(isUsedUnseen ? ['server.js'] : [])]);
   const [system, modules] = await Promise.all([
     systemItems(parts, target.cacheFolder, compiler),
-    moduleItems(findings, layout, compiler),
+    moduleItems(analysis, layout, compiler),
   ]);
   const files = fileItems(findings, layout, assets, named.emptyFolders);
   const leftOut = leftOutOf(findings, layout);

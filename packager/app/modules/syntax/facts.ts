@@ -28,6 +28,8 @@ export interface Facts {
   readonly hooksResolution: boolean;
   /** True if it may teach `require` another language. */
   readonly hooksCompiling: boolean;
+  /** True if it may register hooks for `import`. */
+  readonly hooksImports: boolean;
   /** True if it may read source maps. */
   readonly readsMaps: boolean;
   /** These three are gathered only for the user's own code. */
@@ -35,6 +37,17 @@ export interface Facts {
   readonly relativeNames: (RelativeName & { readonly line: number })[];
   readonly names: [text: string, line: number][];
 }
+
+export const NO_FACTS: Facts = {
+  loads: [],
+  hooksResolution: false,
+  hooksCompiling: false,
+  hooksImports: false,
+  readsMaps: false,
+  paths: [],
+  relativeNames: [],
+  names: [],
+};
 
 /** Gives the line in the user's file for a line and a column of the parsed text, each counted from 0. */
 export type LineMapper = (line: number, column: number) => number;
@@ -88,6 +101,7 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
   const hooks = {
     hooksResolution: HOOKS_RESOLUTION.test(tree.source),
     hooksCompiling: HOOKS_COMPILING.test(tree.source),
+    hooksImports: /["'](node:)?module["']/.test(tree.source) && /\bregister(Hooks)?\b/.test(tree.source),
     readsMaps: READS_MAPS.test(tree.source),
   };
   if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], relativeNames: [], names: [] };
