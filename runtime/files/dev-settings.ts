@@ -1,18 +1,6 @@
-import type { MimeOverrides } from './mime-type';
-import type { AssetMount } from './mount';
+import type { DevSettings } from './read-dev-settings';
 
-/** What a build would be told. `baked-pack dev` passes it as JSON in BAKED_PACK_DEV. */
-export interface DevSettings {
-  readonly appFolder: string;
-  /** With absolute folders. */
-  readonly assets: readonly AssetMount[];
-  readonly exclude: readonly string[];
-  /** The folders that a glob may be written from. Default: the app's. */
-  readonly excludeFrom?: readonly string[];
-  readonly dotfiles: boolean;
-  readonly mime: MimeOverrides;
-  readonly spa: boolean;
-}
+export type { DevSettings };
 
 let settings: DevSettings | undefined;
 

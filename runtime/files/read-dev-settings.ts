@@ -1,7 +1,20 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { DevSettings } from './dev-settings';
-import { parseMount } from './mount';
+import type { MimeOverrides } from './mime-type';
+import { type AssetMount, parseMount } from './mount';
+
+/** What a build would be told. `baked-pack dev` passes it as JSON in BAKED_PACK_DEV. */
+export interface DevSettings {
+  readonly appFolder: string;
+  /** With absolute folders. */
+  readonly assets: readonly AssetMount[];
+  readonly exclude: readonly string[];
+  /** The folders that a glob may be written from. Default: the app's. */
+  readonly excludeFrom?: readonly string[];
+  readonly dotfiles: boolean;
+  readonly mime: MimeOverrides;
+  readonly spa: boolean;
+}
 
 function parseJson(text: string, origin: string): Record<string, unknown> {
   try {

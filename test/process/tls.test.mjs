@@ -6,6 +6,7 @@ import https from 'node:https';
 import path from 'node:path';
 import { test } from 'node:test';
 import { listen, serveStatic } from 'baked-pack/server';
+import { until } from '../server/start-app.mjs';
 import { connect, send, start } from '../static/client.mjs';
 import { noise, watchedSource } from '../static/sources.mjs';
 import { makeFolder } from '../support/folders.mjs';
@@ -91,4 +92,18 @@ test('an expired certificate is served with a warning', needs('openssl'), async 
   const { close } = await listen(() => {}, { sslKeyFile: key, sslCertFile: cert, logger: { warn } });
   await close();
   assert.match(warn.mock.calls[0].arguments[0], /^warning: The certificate ".*" expired on /);
+});
+
+test('a renewed certificate is taken up without a restart, and half of one is not', needs('openssl'), async (t) => {
+  const [old, renewed] = [makePair(), makePair()];
+  const first = makePair();
+  for (const part of ['key', 'cert']) fs.copyFileSync(old[part], first[part]);
+  const app = await startApp(t, [...flagsFor(first.key, first.cert), '--workers', '1']);
+  fs.copyFileSync(renewed.key, first.key);
+  await until(() => app.stderr.includes('The old certificate stays in use. The key'));
+  assert.equal((await send(trusting(old.cert, app.port), '/')).status, 200);
+  fs.rmSync(first.cert);
+  fs.symlinkSync(renewed.cert, first.cert);
+  await until(() => app.stdout.includes('Loaded the new certificate'));
+  assert.equal((await send(trusting(renewed.cert, app.port), '/')).status, 200);
 });

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import zlib from 'node:zlib';
 import { diskSource } from 'baked-pack/runtime';
-import { BoundedMap } from '#runtime/server/static/bounded-map';
+import { BoundedMap } from '#runtime/server/core/bounded-map';
 import { makeFolder, writeFiles } from '../support/folders.mjs';
 import { expect, startSite } from './client.mjs';
 import { GZIP, noise, prose, watchedSource } from './sources.mjs';
@@ -77,14 +77,14 @@ test('the cache of inflated files drops the coldest when it is full', async (t) 
 });
 
 test('what is remembered by keys that clients choose is bounded in number and length', () => {
-  const map = new BoundedMap(10);
+  const map = new BoundedMap(2100);
   const keys = Array.from({ length: 95 }, (_, index) => String(index));
-  for (const key of [...keys, 'x'.repeat(600)]) map.set(key, true);
+  for (const key of [...keys, 'x'.repeat(2100)]) map.set(key, {});
   assert.deepEqual(
     keys.filter((key) => map.get(key)),
-    keys.slice(90),
+    keys.slice(85),
   );
-  assert.equal(map.get('x'.repeat(600)), undefined);
+  assert.equal(map.get('x'.repeat(2100)), undefined);
 });
 
 test("the user's own .br and .gz are sent for the file beside them, and are downloads by their own name", async (t) => {

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
+import { BoundedMap } from '../core/bounded-map';
 import { fileSystem } from '../core/file-system';
-import { type BoundedMap, boundedMap } from '../stores/bounded-map';
 import { type CacheEntry, type EntryStore, entrySize } from './entry';
 import { formatEntry, parseEntry } from './entry-file';
 
@@ -27,7 +27,7 @@ export class DiskEntries implements EntryStore {
   ) {
     this.fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
     this.fs.accessSync(folder, this.fs.constants.W_OK);
-    this.copies = boundedMap(maxSize, ({ entry }) => entrySize(entry));
+    this.copies = new BoundedMap(maxSize, ({ entry }) => entrySize(entry));
   }
 
   get(key: string): CacheEntry | undefined {

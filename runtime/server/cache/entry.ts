@@ -5,6 +5,10 @@ export interface CacheEntry {
   readonly path: string;
   /** In milliseconds since 1970; null for never. */
   readonly expires: number | null;
+  /** When the answer was made, in the same unit. */
+  readonly made?: number | undefined;
+  /** The host that was asked, without its port. An entry that has none is for every host. */
+  readonly host?: string | undefined;
   readonly vary: readonly string[];
   readonly headers: StoredHeaders;
   readonly body: Buffer;

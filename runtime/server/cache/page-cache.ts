@@ -1,10 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Context } from '../core/context';
-import type { Next } from '../core/handler';
+import type { Next } from '../core/pending';
+import { printable } from '../errors/log-text';
 import { isMultipart } from '../request/request-body';
+import { failedPrecondition, parseHttpDate } from '../static/preconditions';
 import { SECOND } from '../stores/store';
 import type { CacheEntry, EntryStore } from './entry';
+import { ageOf, freshFor, initialAge, isFreshEnough, requestDirectives } from './freshness';
 import { requestKey, variantKey } from './keys';
 import type { CompiledRule } from './rules';
 import { type Shareable, watchHandler } from './watch-handler';
@@ -17,6 +20,27 @@ interface Flight {
   outdated: boolean;
 }
 
+/** Whom an answer was made for. */
+interface Asker {
+  readonly headers: IncomingHttpHeaders;
+  readonly host?: string;
+}
+
+const askerOf = (c: Context): Asker => ({
+  headers: c.incoming.headers,
+  host: c.host.replace(/:\d*$/, '').toLowerCase(),
+});
+
+const isForHost = (entry: CacheEntry, { host }: Asker): boolean =>
+  !entry.host || host === undefined || entry.host === host;
+
+/** There is no telling every way by which a cookie may reach a handler, so only the app's word lets one be ignored. */
+const allows = (c: Context, rule: CompiledRule | undefined): boolean =>
+  c.incoming.headers.cookie === undefined || rule?.isPublic === true;
+
+const ruleFor = (rules: CompiledRule[], { headers }: Pick<CacheEntry, 'headers'>): CompiledRule | undefined =>
+  rules.find((rule) => rule.coversType(String(headers['content-type'])));
+
 export class PageCache {
   private readonly awaited = new Map<string, Flight>();
   private readonly flights = new Set<Flight>();
@@ -24,19 +48,29 @@ export class PageCache {
   constructor(private readonly entries: EntryStore) {}
 
   /** Also returns the key under which the entry is, or would be. */
-  lookUp(baseKey: string, headers: IncomingHttpHeaders): { key: string; entry?: CacheEntry } {
+  lookUp(baseKey: string, asker: Asker): { key: string; entry?: CacheEntry } {
     const first = this.fresh(baseKey);
-    if (!first || first.vary.length === 0) return { key: baseKey, entry: first };
-    const key = variantKey(baseKey, first.vary, headers);
-    return { key, entry: this.fresh(key) };
+    const key = first?.vary.length ? variantKey(baseKey, first.vary, asker.headers) : baseKey;
+    const entry = key === baseKey ? first : this.fresh(key);
+    return entry && isForHost(entry, asker) ? { key, entry } : { key };
   }
 
-  store(baseKey: string, path: string, asked: IncomingHttpHeaders, answer: Shareable, ttl: number | undefined): void {
-    const { vary, headers, body } = answer;
-    const expires = ttl === undefined ? null : Date.now() + ttl * SECOND;
-    const key = vary.length > 0 ? variantKey(baseKey, vary, asked) : baseKey;
-    this.entries.set(key, { path, expires, vary: [], headers, body });
-    if (key !== baseKey) this.entries.set(baseKey, { path, expires, vary, headers: {}, body: Buffer.alloc(0) });
+  store(baseKey: string, path: string, asker: Asker, answer: Shareable, ttl = Number.POSITIVE_INFINITY, age = 0): void {
+    const { headers, body } = answer;
+    const first = asker.host === undefined ? undefined : this.fresh(baseKey);
+    const hasSeveralHosts = first && (first.vary.includes('host') || !isForHost(first, asker));
+    const vary = hasSeveralHosts ? [...new Set([...answer.vary, 'host'])].sort() : answer.vary;
+    const expires = Number.isFinite(ttl) ? Date.now() + ttl * SECOND : null;
+    const facts = { path, expires, made: Date.now() - age * SECOND, host: asker.host };
+    const key = vary.length > 0 ? variantKey(baseKey, vary, asker.headers) : baseKey;
+    this.entries.set(key, { ...facts, vary: [], headers, body });
+    if (key !== baseKey) this.entries.set(baseKey, { ...facts, vary, headers: {}, body: Buffer.alloc(0) });
+  }
+
+  /** After a request that has changed what its URL names (RFC 9111, 4.4). Most have no entry, and cost no search. */
+  changed({ path, queryString }: Context): void {
+    for (const flight of this.flights) flight.outdated ||= flight.path === path;
+    if (this.fresh(requestKey({ method: 'GET', path, queryString }))) this.invalidate((other) => other === path);
   }
 
   invalidate(matches: (path: string) => boolean): void {
@@ -46,14 +80,16 @@ export class PageCache {
 
   /** Stands in for a route's handler. */
   async answer(c: Context, runHandler: Next, rules: CompiledRule[]): Promise<void> {
-    const baseKey = await keyFor(c);
-    if (baseKey === undefined) return runHandler();
-    for (let mayWait = true; ; ) {
-      const { key, entry } = this.lookUp(baseKey, c.incoming.headers);
-      if (entry) return replay(c, entry);
+    const baseKey = rules.some((rule) => allows(c, rule)) ? await keyFor(c) : undefined;
+    const asked = requestDirectives(c.incoming.headers);
+    const takesAnyAge = !asked.has('no-cache') && !asked.has('max-age');
+    for (let mayWait = takesAnyAge; ; ) {
+      const { key, entry } = baseKey === undefined ? {} : this.lookUp(baseKey, askerOf(c));
+      if (entry && allows(c, ruleFor(rules, entry)) && isFreshEnough(entry, asked)) return replay(c, entry);
+      if (asked.has('only-if-cached')) return void c.status(504).text('This is not in the cache.\n');
       // A handler may spare itself the body for HEAD, and that answer must not be the one for GET.
-      if (c.method === 'HEAD') return runHandler();
-      const other: Flight | undefined = mayWait ? this.awaited.get(key) : undefined;
+      if (!baseKey || !key || c.method === 'HEAD' || asked.has('no-store')) return runHandler();
+      const other: Flight | undefined = mayWait && !entry ? this.awaited.get(key) : undefined;
       if (other) {
         // After a run that stored nothing, the waiting requests all go ahead at once rather than in a queue.
         mayWait = (await other.landed) === true;
@@ -61,7 +97,7 @@ export class PageCache {
       }
       const flight: Flight = { path: c.path, outdated: false };
       this.flights.add(flight);
-      if (mayWait) this.awaited.set(key, flight);
+      if (mayWait && !entry) this.awaited.set(key, flight);
       flight.landed = this.fill(c, runHandler, rules, baseKey, flight).finally(() => {
         this.flights.delete(flight);
         if (this.awaited.get(key) === flight) this.awaited.delete(key);
@@ -72,15 +108,17 @@ export class PageCache {
 
   private async fill(c: Context, run: Next, rules: CompiledRule[], baseKey: string, flight: Flight): Promise<boolean> {
     const answer = await watchHandler(c, run);
-    const rule = answer && rules.find((each) => each.coversType(answer.headers['content-type']));
+    const rule = answer && ruleFor(rules, answer);
+    const headers = c.outgoing.getHeaders();
+    const ttl = Math.min(rule?.ttl ?? Number.POSITIVE_INFINITY, freshFor(headers));
     c.setHeader('X-Cache', 'MISS');
-    if (!answer || !rule || flight.outdated) return false;
+    if (!answer || !rule || !allows(c, rule) || ttl <= 0 || flight.outdated) return false;
     try {
-      this.store(baseKey, c.path, c.incoming.headers, answer, rule.ttl);
+      this.store(baseKey, c.path, askerOf(c), answer, ttl, initialAge(headers));
     } catch (error) {
-      c.settings.logger.warn(`The response cache could not store ${c.path}: ${(error as Error).message}`);
+      c.settings.logger.warn(printable(`The response cache could not store ${c.path}: ${(error as Error).message}`));
     }
-    return this.lookUp(baseKey, c.incoming.headers).entry !== undefined;
+    return this.lookUp(baseKey, askerOf(c)).entry !== undefined;
   }
 
   private fresh(key: string): CacheEntry | undefined {
@@ -104,12 +142,24 @@ async function keyFor(c: Context): Promise<string | undefined> {
   return requestKey({ method, path, queryString, body: { type, bytes: await c.rawBody() } });
 }
 
-function replay(c: Context, { headers, body }: CacheEntry): void {
+function clientHasIt({ method, incoming }: Context, { headers }: CacheEntry): boolean {
+  // If-Match and If-Unmodified-Since are not for a cache to judge (RFC 9111, 4.3.2).
+  const { 'if-none-match': tags, 'if-modified-since': since } = incoming.headers;
+  const etag = String(headers.etag ?? '').replace(/^W\//, '');
+  const validators = { etag, modified: parseHttpDate(headers['last-modified']?.toString()) };
+  const failed = failedPrecondition({ 'if-none-match': tags || undefined, 'if-modified-since': since }, validators);
+  return failed !== undefined && (method === 'GET' || method === 'HEAD');
+}
+
+function replay(c: Context, entry: CacheEntry): void {
+  const { headers, body } = entry;
+  const age = ageOf(entry);
   for (const [name, value] of Object.entries(headers))
     c.setHeader(name, typeof value === 'string' ? value : [...value]);
   // An after filter sees text as it did on the miss, and can't change the stored bytes.
   const isText = String(headers['content-type']).endsWith('charset=utf-8') && isUtf8(body);
   c.setHeader('X-Cache', 'HIT')
-    .status(200)
+    .setHeader('Age', age && Math.floor(age))
+    .status(clientHasIt(c, entry) ? 304 : 200)
     .send(isText ? body.toString() : Buffer.from(body));
 }

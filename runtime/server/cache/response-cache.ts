@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { positiveNumber, refuseUnknownOptions } from '../core/check-options';
 import type { Handler } from '../core/handler';
+import { FIRST_ERROR_STATUS } from '../errors/http-error';
 import { withCharset } from '../response/answer';
 import { canonicalPath } from '../routing/canonical-path';
 import { WEBSOCKET } from '../routing/route-table';
@@ -34,6 +35,7 @@ export interface ResponseCache extends Handler {
   invalidate(pattern?: string | RegExp): Promise<void>;
 }
 
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND', 'REPORT', 'SEARCH', 'QUERY'];
 const DEFAULT_MAX_SIZE = 64 * 1024 * 1024;
 
 function partsOf(url: string): KeyParts {
@@ -65,17 +67,22 @@ export function responseCache(options: ResponseCacheOptions): ResponseCache {
 
   const middleware: Handler = (c, next) => {
     const covering = rules.filter((rule) => rule.coversRequest(c.method, c.path));
-    if (covering.length === 0 || !c.route || c.route.method === WEBSOCKET) return next();
+    if (!c.route || c.route.method === WEBSOCKET) return next();
+    if (covering.length === 0) {
+      const mayChangePage = !SAFE_METHODS.includes(c.method) && rules.some((rule) => rule.coversRequest('GET', c.path));
+      if (mayChangePage) c.beforeSending(() => void (c.statusCode < FIRST_ERROR_STATUS && cache().changed(c)));
+      return next();
+    }
     const pages = cache();
     if (warning) c.settings.logger.warn(warning);
     warning = undefined;
-    c.aroundHandler ??= (_c, runHandler) => pages.answer(c, runHandler, covering);
+    c.aroundHandler ??= (runHandler) => pages.answer(c, runHandler, covering);
     return next();
   };
 
   const methods: Pick<ResponseCache, 'get' | 'set' | 'invalidate'> = {
     async get(url) {
-      const { entry } = cache().lookUp(requestKey(partsOf(url)), {});
+      const { entry } = cache().lookUp(requestKey(partsOf(url)), { headers: {} });
       return entry && { body: Buffer.from(entry.body), headers: structuredClone(entry.headers) };
     },
     async set(url, body, { mimeType, ttl } = {}) {
@@ -87,7 +94,7 @@ export function responseCache(options: ResponseCacheOptions): ResponseCache {
       const type = mimeType ?? ruleType ?? (typeof body === 'string' ? 'text/plain' : 'application/octet-stream');
       const answer = { vary: [], headers: { 'content-type': withCharset(type) }, body: Buffer.from(body) };
       const seconds = ttl === undefined ? rule.ttl : positiveNumber('ttl', ttl, 'seconds');
-      cache().store(requestKey(parts), parts.path, {}, answer, seconds);
+      cache().store(requestKey(parts), parts.path, { headers: {} }, answer, seconds);
     },
     async invalidate(pattern = '/*') {
       cache().invalidate(matcherFor(pattern));

@@ -12,11 +12,14 @@ export interface CacheRule {
   readonly ttl?: number;
   /** Default: GET, which includes HEAD, and POST. */
   readonly methods?: readonly string[];
+  /** Says that the page is the same for everyone. Without it, a request that has a cookie bypasses the cache. */
+  readonly public?: boolean;
 }
 
 /** @internal */
 export interface CompiledRule {
   readonly ttl: number | undefined;
+  readonly isPublic: boolean;
   coversRequest(method: string, path: string): boolean;
   coversType(contentType: string): boolean;
 }
@@ -29,12 +32,16 @@ export function matcherFor(pattern: string | RegExp): (path: string) => boolean 
 
 /** @internal */
 export function compileRule(rule: CacheRule): CompiledRule {
-  refuseUnknownOptions('A cache rule', rule, ['path', 'mimeType', 'ttl', 'methods']);
+  refuseUnknownOptions('A cache rule', rule, ['path', 'mimeType', 'ttl', 'methods', 'public']);
+  if (typeof (rule.public ?? false) !== 'boolean') {
+    throw new TypeError(`"public" is ${JSON.stringify(rule.public)}. Give true or false.`);
+  }
   const matches = matcherFor(rule.path);
   const methods = (rule.methods ?? ['GET', 'POST']).map((method) => method.toUpperCase());
   const wanted = mediaType(rule.mimeType ?? '*/*');
   return {
     ttl: rule.ttl === undefined ? undefined : positiveNumber('ttl', rule.ttl, 'seconds'),
+    isPublic: rule.public === true,
     coversRequest: (method, path) => methods.includes(method === 'HEAD' ? 'GET' : method) && matches(path),
     coversType(contentType) {
       const type = mediaType(contentType);

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Context } from '../core/context';
-import type { Next } from '../core/handler';
+import type { Next } from '../core/pending';
 import type { StoredHeaders } from './entry';
 
 /** What a handler's answer is made of, and the request headers that it depends on. */
@@ -12,7 +12,8 @@ export interface Shareable {
 
 const SAME_FOR_EVERYONE = new Set<string | symbol>(['method', 'url', 'httpVersion']);
 const PERSONAL_HEADERS = ['cookie', 'authorization', '*'];
-const FORBIDS_SHARING = /\b(?:private|no-store)\b/i;
+/** They are about one connection or one moment (RFC 9111, 3.1). */
+const NOT_STORED = /^(?:age|connection|keep-alive|proxy-[\w-]+|te|transfer-encoding|upgrade)$/;
 
 /** A request that notes which headers are read. All else on it, such as the socket or `user`, may tell who asks. */
 function watched({ incoming: req, path }: Context, read: Set<string>): IncomingMessage {
@@ -44,7 +45,7 @@ function watched({ incoming: req, path }: Context, read: Set<string>): IncomingM
 function headersSince(before: object, c: Context): StoredHeaders {
   const earlier = new Map(Object.entries(before).map(([name, value]) => [name, String(value)]));
   const changed = Object.entries(c.outgoing.getHeaders()).filter(
-    ([name, value]) => earlier.get(name) !== String(value),
+    ([name, value]) => earlier.get(name) !== String(value) && !NOT_STORED.test(name),
   );
   return Object.fromEntries(changed.map(([name, value]) => [name, Array.isArray(value) ? [...value] : String(value)]));
 }
@@ -68,8 +69,7 @@ export async function watchHandler(c: Context, runHandler: Next): Promise<Sharea
     c.personal ||
     c.stateUses > stateUses ||
     res.hasHeader('set-cookie') ||
-    vary.some((name) => PERSONAL_HEADERS.includes(name)) ||
-    FORBIDS_SHARING.test(String(res.getHeader('cache-control')));
+    vary.some((name) => PERSONAL_HEADERS.includes(name));
   const { answer } = c;
   if (isPersonal || c.error || c.statusCode !== 200 || res.headersSent || answer?.kind !== 'content') return undefined;
   const type = String(res.getHeader('content-type') ?? answer.type);

@@ -1,4 +1,5 @@
-import { andThen, type Filter, type Handler } from './handler';
+import type { Filter, Handler } from './handler';
+import { andThen } from './pending';
 
 const FIRST_REFUSING_STATUS = 300;
 

@@ -1,7 +1,8 @@
 import type { ErrorHandlers } from '../errors/error-handlers';
 import { FIRST_ERROR_STATUS, HttpError } from '../errors/http-error';
 import type { Context } from './context';
-import { type Handler, isPromise, type Pending } from './handler';
+import type { Handler } from './handler';
+import { isPromise, type Pending } from './pending';
 
 export interface Chain {
   readonly errors: ErrorHandlers;
@@ -31,8 +32,9 @@ function afterWaiting(pending: Pending, proceed: () => Pending): Pending {
 export function runSteps(c: Context, steps: readonly Handler[], index: number, chain: Chain): Pending {
   let step = steps[index] ?? chain.last;
   let following = index + 1;
-  if (c.aroundHandler && following === steps.length) {
-    step = c.aroundHandler;
+  const { aroundHandler } = c;
+  if (aroundHandler && following === steps.length) {
+    step = (_c, runHandler) => aroundHandler(runHandler);
     c.aroundHandler = undefined;
     following = index;
   }

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HttpError } from '../errors/http-error';
-import { type ConnectMiddleware, type Handler, isPromise } from './handler';
+import type { ConnectMiddleware, Handler } from './handler';
+import { isPromise } from './pending';
 
 type Connect = (req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void) => unknown;
 

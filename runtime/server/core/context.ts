@@ -4,9 +4,8 @@ import { type CookieOptions, formatCookie } from '../request/cookies';
 import { type Answer, answerFor, discard, HTML, jsonAnswer, TEXT, withCharset } from '../response/answer';
 import { type FileToSend, fileToSend, type SendFileOptions } from '../response/file-to-send';
 import { safeLocation } from '../response/header-text';
-import type { Route } from '../routing/route-table';
-import type { Acceptance } from '../websockets/handshake';
-import type { Handler, Pending } from './handler';
+import type { Pattern } from '../routing/pattern';
+import type { Next, Pending } from './pending';
 import { RequestContext } from './request-context';
 import type { Settings } from './settings';
 
@@ -22,13 +21,11 @@ export class Context extends RequestContext {
   /** @internal */
   answer: Answer | undefined;
   /** @internal */
-  route: Route | undefined;
+  route: { readonly method: string; readonly pattern: Pattern } | undefined;
   /** @internal */
   poweredBy: string | false;
   /** @internal Set by the response cache, to stand in for the route's last step. */
-  aroundHandler: Handler | undefined;
-  /** @internal */
-  webSocket: Acceptance | undefined;
+  aroundHandler: ((runHandler: Next) => Pending) | undefined;
   /** @internal What must see the final answer, such as the saving of the session. */
   finalSteps: (() => Pending)[] | undefined;
 
@@ -114,6 +111,9 @@ export class Context extends RequestContext {
 
   /** The status is 302 after GET and HEAD, and otherwise 303, which makes the next request a GET. */
   redirect(location: string, status: number = this.method === 'GET' || this.method === 'HEAD' ? 302 : 303): this {
+    if (location === undefined || location === null) {
+      throw new TypeError(`redirect() got ${location}. Give it a path or a URL.`);
+    }
     return this.status(status).setHeader('Location', safeLocation(location)).send(undefined);
   }
 

@@ -14,7 +14,8 @@ import type { Site } from '../static/site';
 import { type Chain, runEach, runSteps } from './chain';
 import { asHandler } from './connect';
 import { Context } from './context';
-import type { Filter, Handler, Pending } from './handler';
+import type { Filter, Handler } from './handler';
+import type { Pending } from './pending';
 import { ScopedSteps } from './scoped-steps';
 import type { Settings } from './settings';
 import { answerUnrouted, answerWithAsset } from './unrouted';
@@ -89,11 +90,10 @@ export class Dispatcher {
 
   private route(c: Context, method: string): Pending {
     const match = this.routes.find(method, c.path);
-    if (match && !(match.value.yieldsToFiles && this.isFile(c))) {
-      c.route = match.value;
-      c.params = match.params;
-    }
-    return this.runChain(c, c.route?.steps ?? NO_STEPS);
+    if (!match || (match.value.yieldsToFiles && this.isFile(c))) return this.runChain(c, NO_STEPS);
+    c.route = match.value;
+    c.params = match.params;
+    return this.runChain(c, match.value.steps);
   }
 
   private runChain(c: Context, own: readonly Handler[]): Pending {

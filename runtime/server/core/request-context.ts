@@ -1,8 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import { createCsrfToken } from '../protection/csrf';
+import { createCsrfToken } from '../protection/csrf-token';
 import { clientAddress, forwarded } from '../request/client';
 import { parseCookies } from '../request/cookies';
 import { type Fields, parseQuery } from '../request/fields';
+import { bodyLimits } from '../request/limits';
 import { RequestBody } from '../request/request-body';
 import type { UploadedFile } from '../request/uploads';
 import type { Session, SessionSlot } from '../sessions/session';
@@ -131,7 +132,8 @@ export class RequestContext {
 
   /** @internal */
   get requestBody(): RequestBody {
-    this.#body ??= new RequestBody(this.incoming, this.bodyLimit, this.settings.uploadDir);
+    const { parseLimits, uploadDir } = this.settings;
+    this.#body ??= new RequestBody(this.incoming, bodyLimits(this.bodyLimit, parseLimits), uploadDir);
     return this.#body;
   }
 

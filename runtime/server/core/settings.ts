@@ -3,6 +3,7 @@ import { isDevelopment } from '../process/environment';
 import type { Logger } from '../process/options';
 import type { RunOptions } from '../process/run-server';
 import { compileTrust, type Trust } from '../request/client';
+import { checkParseLimits, type ParseLimits } from '../request/limits';
 import { type Render, viewRenderer } from '../response/views';
 import type { StaticOptions } from '../static/options';
 import { positiveNumber, refuseUnknownOptions } from './check-options';
@@ -17,6 +18,8 @@ export interface AppOptions extends AppRunOptions {
   views?: string | undefined;
   /** In bytes. Default: 8 MB. */
   bodyLimit?: number | undefined;
+  /** How deep JSON may be, and how many values, fields and files a body may hold. */
+  parseLimits?: ParseLimits | undefined;
   /** Where uploads wait. Default: the system's temporary folder. */
   uploadDir?: string | undefined;
   /** The proxies whose X-Forwarded- headers count: how many there are, or their addresses and ranges. Default: none. */
@@ -30,6 +33,7 @@ export interface AppOptions extends AppRunOptions {
 /** @internal What the options come to. */
 export interface Settings {
   readonly bodyLimit: number;
+  readonly parseLimits: ParseLimits;
   readonly uploadDir: string | undefined;
   readonly poweredBy: string | false;
   readonly development: boolean;
@@ -53,7 +57,16 @@ export const RUN_OPTIONS: (keyof AppRunOptions)[] = [
     'onClose',
   ] as const),
 ];
-const APP_OPTIONS = ['assets', 'views', 'bodyLimit', 'uploadDir', 'trustProxy', 'poweredBy', 'development'];
+const APP_OPTIONS = [
+  'assets',
+  'views',
+  'bodyLimit',
+  'parseLimits',
+  'uploadDir',
+  'trustProxy',
+  'poweredBy',
+  'development',
+];
 const DEFAULT_BODY_LIMIT = 8 * 1024 * 1024;
 
 /** @internal */
@@ -63,6 +76,7 @@ export function resolveAppOptions(options: AppOptions): Settings {
   if (options.poweredBy) validateHeaderValue('X-Powered-By', options.poweredBy);
   return {
     bodyLimit: positiveNumber('bodyLimit', options.bodyLimit ?? DEFAULT_BODY_LIMIT, 'bytes'),
+    parseLimits: checkParseLimits(options.parseLimits ?? {}),
     uploadDir: options.uploadDir,
     poweredBy,
     development,

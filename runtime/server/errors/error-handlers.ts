@@ -1,9 +1,11 @@
 import { inspect } from 'node:util';
 import { NoSuchFileError } from '../../index';
 import type { Context } from '../core/context';
-import { type ErrorHandler, isPromise, type Pending } from '../core/handler';
+import type { ErrorHandler } from '../core/handler';
+import { isPromise, type Pending } from '../core/pending';
 import type { RequestTest } from '../routing/scope';
 import { FIRST_ERROR_STATUS, FIRST_SERVER_ERROR_STATUS, HALT, HttpError } from './http-error';
+import { describeError } from './log-text';
 
 export type ErrorClass<Thrown extends Error = Error> = abstract new (...parameters: never[]) => Thrown;
 
@@ -26,7 +28,7 @@ const BY_NOTHING = 1002;
 
 /** @internal */
 export function logFailure(c: Context, error: unknown): void {
-  c.settings.logger.error(`error: ${c.method} ${encodeURI(c.path)} failed: ${inspect(error)}`);
+  c.settings.logger.error(`error: ${c.method} ${encodeURI(c.path)} failed: ${describeError(error)}`);
 }
 
 function asError(thrown: unknown): Error {

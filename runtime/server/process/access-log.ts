@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import type { Logger } from './options';
+import type { ListenOptions, Logger } from './options';
 
 interface LogRecord {
   readonly time: string;
@@ -18,8 +18,8 @@ interface LogRecord {
 /** Lines that a pipe's reader doesn't take would pile up in memory. */
 const MAX_UNREAD_BYTES = 4 * 1024 * 1024;
 
-/** So that nothing a client sends can start a line or steer a terminal. */
-function printable(line: string): string {
+/** So that nothing a client sends can start a line or steer a terminal, and JSON stays JSON. */
+function inAscii(line: string): string {
   return line.replace(/[^ -~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
@@ -63,10 +63,15 @@ function whenDone(request: IncomingMessage, response: ServerResponse, report: (r
 export function withAccessLog(listener: RequestListener, format: 'text' | 'json', logger: Logger): RequestListener {
   const toLine = format === 'json' ? JSON.stringify : asText;
   const report = (record: LogRecord): void => {
-    if (logger !== console || process.stdout.writableLength < MAX_UNREAD_BYTES) logger.info(printable(toLine(record)));
+    if (logger !== console || process.stdout.writableLength < MAX_UNREAD_BYTES) logger.info(inAscii(toLine(record)));
   };
   return (request, response) => {
     whenDone(request, response, report);
     listener(request, response);
   };
+}
+
+/** A collector of JSON logs should meet no other kind of line on standard output. */
+export function logNotice({ accessLog, logger = console }: ListenOptions, message: string): void {
+  logger.info(accessLog === 'json' ? JSON.stringify({ time: new Date(), message }) : message);
 }

@@ -1,8 +1,11 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import type { Logger, ServerSettings } from './options';
+import type { Server } from 'node:tls';
+import { logNotice } from './access-log';
+import type { ListenOptions, Logger, ServerSettings } from './options';
 import { errorCode, ServerError } from './server-error';
 
 const UTF16_MARK = Buffer.from([0xff, 0xfe]);
+const RENEWAL_POLL_MS = 1000;
 
 export function usesTls({ ssl, sslKeyFile, sslCertFile }: ServerSettings): boolean {
   return ssl ?? (sslKeyFile !== undefined || sslCertFile !== undefined);
@@ -68,4 +71,37 @@ export function loadCertificate(settings: ServerSettings, logger: Logger): { key
     logger.warn(`warning: The certificate "${certFile}" expired on ${certificate.validTo}. Renew it.`);
   }
   return pair;
+}
+
+/** Changes with a file's content, and with where its link leads. A pipe can be read only once, and has none. */
+function stampOf(file = ''): string {
+  const fs: typeof import('node:fs') = require('node:fs');
+  try {
+    const stats = fs.statSync(file);
+    return stats.isFile() ? `${stats.ino}:${stats.size}:${stats.ctimeMs}` : '';
+  } catch {
+    return '';
+  }
+}
+
+/** Gives new connections the new certificate once its files have changed, and stood still for one poll. */
+export function followRenewals(server: Server, options: ListenOptions): void {
+  const { sslKeyFile, sslCertFile, logger = console } = options;
+  const stamps = (): string[] => [stampOf(sslKeyFile), stampOf(sslCertFile)];
+  let loaded = String(stamps());
+  let seen = loaded;
+  const poll = (): void => {
+    const [before, now] = [seen, stamps()];
+    seen = String(now);
+    if (seen !== before || seen === loaded || now.includes('')) return;
+    loaded = seen;
+    try {
+      server.setSecureContext(loadCertificate(options, logger));
+      logNotice(options, `Loaded the new certificate "${sslCertFile}".`);
+    } catch (error) {
+      logger.warn(`warning: The old certificate stays in use. ${(error as Error).message}`);
+    }
+  };
+  const timer = setInterval(poll, RENEWAL_POLL_MS).unref();
+  server.once('close', () => clearInterval(timer));
 }

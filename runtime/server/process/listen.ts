@@ -1,7 +1,9 @@
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
+import { continueWhenRead } from '../request/expect-continue';
 import { withAccessLog } from './access-log';
 import { bindServer, portOf, urlOf } from './address';
-import { loadCertificate, usesTls } from './certificate';
+import { admit, BAD_HOST, hasBadHost } from './admission';
+import { followRenewals, loadCertificate, usesTls } from './certificate';
 import { Connections } from './connections';
 import { withHealthPath } from './health';
 import { type ListenOptions, LOOPBACK, type RunningServer } from './options';
@@ -15,7 +17,9 @@ const LIMITS = { headersTimeout: 20_000, connectionsCheckingInterval: 5000, hand
 function createServer(options: ListenOptions): Server {
   if (!usesTls(options)) return createHttpServer(LIMITS);
   const https: typeof import('node:https') = require('node:https');
-  return https.createServer({ ...LIMITS, ...loadCertificate(options, options.logger ?? console) });
+  const server = https.createServer({ ...LIMITS, ...loadCertificate(options, options.logger ?? console) });
+  followRenewals(server, options);
+  return server;
 }
 
 function withFeatures(listener: RequestListener, { accessLog, healthPath, logger }: ListenOptions): RequestListener {
@@ -37,16 +41,18 @@ export async function startServer(
   const handle = withFeatures(listener, options);
   const { onUpgrade } = options;
   connections.watch(server);
+  continueWhenRead(server);
   server.on('request', (request, response) => {
     connections.note(request, response);
-    handle(request, response);
+    if (admit(request, response)) handle(request, response);
   });
   if (onUpgrade) {
     server.on('upgrade', (request, socket, head) => {
       connections.note(request);
       // Node takes its own listener off, and a reset with none would end the process.
       socket.on('error', () => socket.destroy());
-      onUpgrade(request, socket, head);
+      if (hasBadHost(request)) socket.end(BAD_HOST, () => socket.destroy());
+      else onUpgrade(request, socket, head);
     });
   }
   options.onServer?.(server);

@@ -36,7 +36,7 @@ export interface ListenOptions extends ServerSettings {
   onServer?: ((server: Server) => void) | undefined;
   /** Gets requests to change protocol, as for a WebSocket. */
   onUpgrade?: ((request: IncomingMessage, socket: Duplex, head: Buffer) => void) | undefined;
-  /** Called when shutdown begins, to end what would not end by itself, such as WebSockets. */
+  /** Called when shutdown begins, to end what would not end by itself, such as a long poll. */
   onShutdown?: (() => unknown) | undefined;
   /** Called after the last request, to close databases and the like. */
   onClose?: (() => unknown) | undefined;

@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { basename } from 'node:path';
 import { appSettings } from '../../app-settings';
+import { logNotice } from './access-log';
 import { isEveryAddress } from './address';
 import { type CommandLine, type Flags, type FlagValues, helpText, parseCommandLine } from './command-line';
 import { startServer } from './listen';
@@ -62,10 +63,7 @@ function isClusterWorker(): boolean {
 
 function announce(options: RunOptions, url: string, workers: number): void {
   const notes = [isEveryAddress(options) && 'all addresses', workers > 0 && `workers: ${workers}`].filter(Boolean);
-  const message = `Listening on ${url}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`;
-  // A collector of JSON logs should meet no other kind of line on standard output.
-  const line = options.accessLog === 'json' ? JSON.stringify({ time: new Date(), message }) : message;
-  (options.logger ?? console).info(line);
+  logNotice(options, `Listening on ${url}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`);
 }
 
 async function run(

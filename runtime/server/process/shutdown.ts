@@ -46,12 +46,25 @@ function within(milliseconds: number, work: Promise<unknown>): Promise<boolean> 
   });
 }
 
+/** What ends each of a server's endless answers; null once it is shutting down. */
+const endings = new WeakMap<object, Set<() => void> | null>();
+
+/** Calls `end` when the server begins to shut down, or at once if it has, unless `over` is aborted first. */
+export function whenShuttingDown(server: object | undefined, end: () => void, over: AbortSignal): void {
+  const all = server && endings.get(server);
+  if (all === null) end();
+  else if (server) endings.set(server, (all ?? new Set<() => void>()).add(end));
+  over.addEventListener('abort', () => server && endings.get(server)?.delete(end));
+}
+
 /** The least time that `onClose` gets, when requests have used up the timeout. */
 export const CLOSE_HOOK_TIME = 1000;
 
 export async function shutDown(server: Server, connections: Connections, options: ListenOptions): Promise<void> {
   const deadline = performance.now() + timeoutOf(options);
   const stopSweeping = connections.drain();
+  for (const end of endings.get(server) ?? []) end();
+  endings.set(server, null);
   const finished = Promise.all([stopAccepting(server), callHook(options, 'onShutdown')]);
   if (!(await within(timeoutOf(options), finished))) {
     (options.logger ?? console).warn('warning: The shutdown timeout is over. Closing the remaining connections.');

@@ -1,6 +1,7 @@
 import { refuseUnknownOptions } from '../core/check-options';
 import type { Context } from '../core/context';
-import { andThen, type Handler } from '../core/handler';
+import type { Handler } from '../core/handler';
+import { andThen } from '../core/pending';
 import { HttpError } from '../errors/http-error';
 import { sameSecret } from './secrets';
 

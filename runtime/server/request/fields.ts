@@ -3,7 +3,7 @@ import { HttpError } from '../errors/http-error';
 /** A query or a form. A name that ends in `[]`, or comes more than once, holds an array. */
 export type Fields = Record<string, string | string[]>;
 
-export const MAX_FIELDS = 10_000;
+const [PLUS, SPACE = 0] = Buffer.from('+ ');
 
 export function noFields(): Fields {
   return Object.create(null);
@@ -27,17 +27,24 @@ export function parseQuery(text: string): Fields {
   return fields;
 }
 
+/** replaceAll() would take seconds and hundreds of megabytes for a text of nothing but plus signs. */
+function withSpaces(text: string): string {
+  const bytes = Buffer.from(text);
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === PLUS) bytes[at] = SPACE;
+  return bytes.toString();
+}
+
 function decodeField(text: string): string {
   try {
-    return decodeURIComponent(text.replaceAll('+', ' '));
+    return decodeURIComponent(text.includes('+') ? withSpaces(text) : text);
   } catch {
     throw new HttpError(400, 'The form has a broken percent escape. Encode it as UTF-8, and write "%" as "%25".');
   }
 }
 
-export function parseForm(text: string): Fields {
-  const pairs = text.split('&', MAX_FIELDS + 1);
-  if (pairs.length > MAX_FIELDS) throw new HttpError(413, `The form has more than ${MAX_FIELDS} fields.`);
+export function parseForm(text: string, maxFields: number): Fields {
+  const pairs = text.split('&', maxFields + 1);
+  if (pairs.length > maxFields) throw new HttpError(413, `The form has more than ${maxFields} fields.`);
   const fields = noFields();
   for (const pair of pairs) {
     const equals = pair.includes('=') ? pair.indexOf('=') : pair.length;

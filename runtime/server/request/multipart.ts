@@ -2,7 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { BusboyHeaders, BusboyInstance } from '@fastify/busboy';
 import { HttpError } from '../errors/http-error';
-import { addField, type Fields, MAX_FIELDS, noFields } from './fields';
+import { addField, type Fields, noFields } from './fields';
+import type { BodyLimits } from './limits';
 import { discardBody, readChunks } from './read-body';
 import { type UploadedFile, type UploadFolder, uploadedFile } from './uploads';
 
@@ -11,7 +12,8 @@ export interface MultipartForm {
   readonly files: UploadedFile[];
 }
 
-const MAX_FILES = 200;
+/** A part has two or three headers, and the longest holds the name of a file. */
+const PART_HEAD = { headerPairs: 16, headerSize: 8192 };
 
 function malformed(cause: unknown): HttpError {
   return new HttpError(400, `The multipart form is malformed: ${(cause as Error).message}`, { cause });
@@ -22,9 +24,9 @@ function unescaped(name = ''): string {
   return name.replaceAll('%22', '"');
 }
 
-function createParser(req: IncomingMessage, limit: number): BusboyInstance {
+function createParser(req: IncomingMessage, { bytes, fields, files }: BodyLimits): BusboyInstance {
   const { Busboy }: typeof import('@fastify/busboy') = require('@fastify/busboy');
-  const limits = { fieldSize: limit, fields: MAX_FIELDS, files: MAX_FILES, parts: MAX_FIELDS + MAX_FILES };
+  const limits = { ...PART_HEAD, fieldSize: bytes, fields, files, parts: fields + files };
   try {
     return new Busboy({ headers: req.headers as BusboyHeaders, limits });
   } catch (error) {
@@ -33,9 +35,9 @@ function createParser(req: IncomingMessage, limit: number): BusboyInstance {
 }
 
 /** Streams the form's files into `folder`, which the caller removes whatever happens. */
-export function readMultipart(req: IncomingMessage, limit: number, folder: UploadFolder): Promise<MultipartForm> {
+export function readMultipart(req: IncomingMessage, limits: BodyLimits, folder: UploadFolder): Promise<MultipartForm> {
   return new Promise((resolve, reject) => {
-    const parser = createParser(req, limit);
+    const parser = createParser(req, limits);
     const fields = noFields();
     const files: Promise<UploadedFile | undefined>[] = [];
     let failed = false;
@@ -61,7 +63,9 @@ export function readMultipart(req: IncomingMessage, limit: number, folder: Uploa
         files.push(store(unescaped(field), content, unescaped(name), type).catch((error) => void fail(error)));
     });
     for (const event of ['partsLimit', 'filesLimit', 'fieldsLimit']) {
-      parser.on(event, () => fail(new HttpError(413, `The form has over ${MAX_FILES} files or ${MAX_FIELDS} fields.`)));
+      parser.on(event, () =>
+        fail(new HttpError(413, `The form has over ${limits.files} files or ${limits.fields} fields.`)),
+      );
     }
     parser.on('error', (error) => fail(malformed(error)));
     parser.on('drain', () => req.resume());
@@ -74,7 +78,7 @@ export function readMultipart(req: IncomingMessage, limit: number, folder: Uploa
         fail(malformed(error));
       }
     };
-    readChunks(req, limit, feed)
+    readChunks(req, limits.bytes, feed)
       .then(async () => {
         if (failed) return;
         parser.end();

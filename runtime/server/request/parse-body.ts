@@ -1,10 +1,10 @@
 import { HttpError } from '../errors/http-error';
 import { parseForm } from './fields';
+import { parseJson } from './json';
+import type { BodyLimits } from './limits';
 import { FORM, isJson, mediaType } from './media-type';
 
 const CHARSET = /;\s*charset\s*=\s*"?([^\s;"]+)/i;
-/** A key can also be spelt with escapes. */
-const MAY_REACH_PROTOTYPE = /__proto__|prototype|\\u00[5-7]/;
 
 /** Windows PowerShell writes UTF-16, and says so only with a byte order mark. */
 export function markedCharset(bytes: Buffer): string | undefined {
@@ -22,24 +22,10 @@ function decodeText(bytes: Buffer, contentType: string): string {
   }
 }
 
-/** Drops the keys through which a deep merge in the app would reach Object.prototype. */
-function withoutPrototypeKeys(key: string, value: unknown): unknown {
-  const holdsPrototype = typeof value === 'object' && value !== null && Object.hasOwn(value, 'prototype');
-  return key === '__proto__' || (key === 'constructor' && holdsPrototype) ? undefined : value;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text, MAY_REACH_PROTOTYPE.test(text) ? withoutPrototypeKeys : undefined);
-  } catch (cause) {
-    throw new HttpError(400, `The body is not valid JSON: ${(cause as Error).message}`, { cause });
-  }
-}
-
-export function parseBody(bytes: Buffer, contentType = ''): unknown {
+export function parseBody(bytes: Buffer, limits: BodyLimits, contentType = ''): unknown {
   const type = mediaType(contentType);
   if (type.startsWith('text/')) return decodeText(bytes, contentType);
-  if (isJson(type)) return bytes.length === 0 ? {} : parseJson(decodeText(bytes, contentType));
-  if (type === FORM) return parseForm(decodeText(bytes, contentType));
+  if (isJson(type)) return bytes.length === 0 ? {} : parseJson(decodeText(bytes, contentType), limits);
+  if (type === FORM) return parseForm(decodeText(bytes, contentType), limits.fields);
   return bytes.length === 0 && type === '' ? {} : bytes;
 }

@@ -1,10 +1,32 @@
 import type { IncomingMessage } from 'node:http';
 import { HttpError } from '../errors/http-error';
+import { withholdContinue } from './expect-continue';
 
 /** How long a refused body may keep arriving. A client that is cut off while it sends never reads the refusal. */
 const LINGER_MS = 5000;
 
+/** Each piece of a body costs some hundred bytes while it is kept, and it is the client that chooses their size. */
+const SMALLEST_PIECE = 1024;
+
+/** Passes chunks on, with small ones joined. `flush` passes on the rest. */
+export function joinSmallChunks(take: (chunk: Buffer) => void): { add(chunk: Buffer): void; flush(): void } {
+  let chunks: Buffer[] = [];
+  let size = 0;
+  const flush = (): void => {
+    const piece = chunks.length > 1 ? Buffer.concat(chunks) : chunks[0];
+    [chunks, size] = [[], 0];
+    if (piece) take(piece);
+  };
+  const add = (chunk: Buffer): void => {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size >= SMALLEST_PIECE) flush();
+  };
+  return { add, flush };
+}
+
 export function discardBody(req: IncomingMessage): void {
+  withholdContinue(req);
   req.resume();
   if (req.complete || req.destroyed) return;
   const timer = setTimeout(() => req.complete || req.destroy(), LINGER_MS).unref();
@@ -15,7 +37,7 @@ const tooLarge = (limit: number): HttpError => new HttpError(413, `The body is o
 const cutOff = (): HttpError => new HttpError(400, 'The connection ended before the body did.');
 
 function refusal(req: IncomingMessage, limit: number): Error | undefined {
-  const encoding = req.headers['content-encoding'] ?? 'identity';
+  const encoding = req.headers['content-encoding']?.toLowerCase() || 'identity';
   if (encoding !== 'identity') return new HttpError(415, `A body in "${encoding}" is not supported. Send it as it is.`);
   if (Number(req.headers['content-length']) > limit) return tooLarge(limit);
   return req.destroyed && !req.readableEnded ? cutOff() : undefined;
@@ -25,10 +47,11 @@ function refusal(req: IncomingMessage, limit: number): Error | undefined {
 export function readChunks(req: IncomingMessage, limit: number, take: (chunk: Buffer) => void): Promise<void> {
   return new Promise((resolve, reject) => {
     let size = 0;
+    const pieces = joinSmallChunks(take);
     const onData = (chunk: Buffer): void => {
       size += chunk.length;
       if (size > limit) fail(tooLarge(limit));
-      else take(chunk);
+      else pieces.add(chunk);
     };
     const fail = (error: Error): void => {
       req.off('data', onData);
@@ -38,7 +61,7 @@ export function readChunks(req: IncomingMessage, limit: number, take: (chunk: Bu
     const error = refusal(req, limit);
     if (error) return fail(error);
     if (req.readableEnded) return resolve();
-    req.on('data', onData).on('end', resolve);
+    req.on('data', onData).on('end', () => resolve(pieces.flush()));
     req.on('close', () => req.readableEnded || reject(cutOff())).resume();
   });
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { BodyLimits } from './limits';
 import { MULTIPART, mediaType } from './media-type';
 import { type MultipartForm, readMultipart } from './multipart';
 import { parseBody } from './parse-body';
@@ -25,14 +26,14 @@ export class RequestBody {
 
   constructor(
     private readonly req: IncomingMessage & { body?: unknown },
-    private readonly limit: number,
+    private readonly limits: BodyLimits,
     uploadDir: string | undefined,
   ) {
     this.uploads = isMultipart(req) ? new UploadFolder(uploadDir) : undefined;
   }
 
   raw(): Promise<Buffer> {
-    this.bytes ??= handled(this.form || this.wasReadElsewhere() ? readTwice() : readBytes(this.req, this.limit));
+    this.bytes ??= handled(this.form || this.wasReadElsewhere() ? readTwice() : readBytes(this.req, this.limits.bytes));
     return this.bytes;
   }
 
@@ -53,11 +54,11 @@ export class RequestBody {
   private parse(): Promise<unknown> {
     if (this.wasReadElsewhere() && this.req.body !== undefined) return Promise.resolve(this.req.body);
     if (this.uploads) return this.multipart(this.uploads).then(({ fields }) => fields);
-    return this.raw().then((bytes) => parseBody(bytes, this.req.headers['content-type']));
+    return this.raw().then((bytes) => parseBody(bytes, this.limits, this.req.headers['content-type']));
   }
 
   private multipart(uploads: UploadFolder): Promise<MultipartForm> {
-    this.form ??= this.bytes || this.wasReadElsewhere() ? readTwice() : readMultipart(this.req, this.limit, uploads);
+    this.form ??= this.bytes || this.wasReadElsewhere() ? readTwice() : readMultipart(this.req, this.limits, uploads);
     return this.form;
   }
 }

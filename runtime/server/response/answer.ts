@@ -1,8 +1,8 @@
+import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import type { FileEntry } from '../../files/file-source';
 import { BakedFile } from '../../index';
-import type { Context } from '../core/context';
 import type { Answer as AssetAnswer } from '../static/answer';
 import { entryOf } from './file-to-send';
 
@@ -15,6 +15,13 @@ export type Answer =
   | { readonly kind: 'empty' }
   /** The app writes to Node's response itself. */
   | { readonly kind: 'own' };
+
+/** Where the status and the headers of an answer go. */
+interface Head {
+  readonly outgoing: ServerResponse;
+  status(code: number): unknown;
+  setHeader(name: string, value: string): unknown;
+}
 
 export const TEXT = 'text/plain; charset=utf-8';
 export const HTML = 'text/html; charset=utf-8';
@@ -37,7 +44,7 @@ function streamAnswer(stream: Readable, type = BYTES): Answer {
   return { kind: 'stream', stream: stream.on('error', () => {}), type };
 }
 
-function fromWebResponse(response: Response, c: Context): Answer {
+function fromWebResponse(response: Response, c: Head): Answer {
   c.status(response.status);
   for (const [name, value] of response.headers) {
     if (name === 'set-cookie') c.outgoing.appendHeader(name, value);
@@ -46,7 +53,7 @@ function fromWebResponse(response: Response, c: Context): Answer {
   return response.body ? streamAnswer(Readable.fromWeb(response.body as ReadableStream)) : { kind: 'empty' };
 }
 
-function answerForInstance(value: object, c: Context): Answer {
+function answerForInstance(value: object, c: Head): Answer {
   if (value === c.outgoing) return { kind: 'own' };
   if (value instanceof Error) throw value;
   if (value instanceof Uint8Array) return { kind: 'content', content: value, type: BYTES };
@@ -65,7 +72,7 @@ function answerForInstance(value: object, c: Context): Answer {
 }
 
 /** What a value means when a handler returns it. */
-export function answerFor(value: unknown, c: Context): Answer {
+export function answerFor(value: unknown, c: Head): Answer {
   if (typeof value === 'string') return { kind: 'content', content: value, type: TEXT };
   if (value === undefined) return { kind: 'empty' };
   if (typeof value === 'function') throw new TypeError('A function is no answer. Call it, and return its result.');

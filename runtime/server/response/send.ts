@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
+import { BoundedMap } from '../core/bounded-map';
 import type { Context } from '../core/context';
 import type { Answer as AssetAnswer, HeaderFields } from '../static/answer';
-import { BoundedMap } from '../static/bounded-map';
 import { isUntouched, writeRepeatedHead } from '../static/repeated-head';
 import { sendAnswer } from '../static/send-answer';
 import { sendFile } from '../static/send-file';
@@ -13,13 +13,14 @@ export type SendFailure = (c: Context, error: unknown) => void;
 
 const POWERED_BY = 'X-Powered-By';
 const NO_CONTENT = 204;
+const RESET_CONTENT = 205;
 const NOT_MODIFIED = 304;
 /** A smaller body fits the socket's buffer, so it can't be held up by a client that doesn't read. */
 const LARGE_BODY = 64 * 1024;
 
-const REMEMBERED_TYPES = 50;
+const REMEMBERED_BYTES = 16 * 1024;
 
-const fieldsByType = new BoundedMap<HeaderFields>(REMEMBERED_TYPES);
+const fieldsByType = new BoundedMap<HeaderFields>(REMEMBERED_BYTES);
 
 /** Gives the same object for the same headers, so that their head can be repeated. */
 function fieldsFor(type: string, poweredBy: string | false): HeaderFields {
@@ -52,10 +53,14 @@ function keepPrivate(res: ServerResponse, answer: Answer | undefined): void {
   res.setHeader('Cache-Control', `private, ${usual ?? 'no-cache'}`);
 }
 
+export const allowsBody = (status: number): boolean =>
+  status !== NO_CONTENT && status !== RESET_CONTENT && status !== NOT_MODIFIED;
+
 function sendNothing(c: Context, hasBody: boolean): void {
   // Only a handler of HEAD can know of a length that it doesn't send.
   const hasOwnLength = c.method === 'HEAD' && c.outgoing.hasHeader('content-length');
-  if (hasBody && !hasOwnLength) c.setHeader('Content-Length', '0');
+  // A client doesn't know from the status alone that a 205 is empty (RFC 9112, 6.3).
+  if ((hasBody && !hasOwnLength) || c.statusCode === RESET_CONTENT) c.setHeader('Content-Length', '0');
   if (c.answer) discard(c.answer);
   c.outgoing.end();
 }
@@ -69,10 +74,10 @@ export function send(c: Context, fail: SendFailure): void {
   }
   if (c.personal) keepPrivate(res, answer);
   const poweredBy = c.poweredBy !== false && !res.hasHeader('x-powered-by') && c.poweredBy;
-  const hasBody = res.statusCode !== NO_CONTENT && res.statusCode !== NOT_MODIFIED;
+  const hasBody = allowsBody(res.statusCode);
   if (answer?.kind === 'content' && hasBody) {
     sendContent(res, answer.content, answer.type, poweredBy);
-  } else if (answer?.kind === 'asset') {
+  } else if (answer?.kind === 'asset' && (hasBody || answer.asset.body === undefined)) {
     sendAsset(c, answer.asset, fail);
   } else {
     const onError = (error: unknown): void => fail(c, error);

@@ -1,5 +1,5 @@
 import type { Context } from '../core/context';
-import type { Pending } from '../core/handler';
+import type { Pending } from '../core/pending';
 import { crypto } from '../protection/secrets';
 import { type CookieOptions, parseCookies } from '../request/cookies';
 import { SECOND, type SessionStore } from '../stores/store';

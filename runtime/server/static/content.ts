@@ -1,20 +1,13 @@
-import type { LRUCache } from 'lru-cache';
 import type { FileEntry } from '../../files/file-source';
+import { BoundedMap } from '../core/bounded-map';
 import type { Body } from './answer';
 
 /** Up to this size a file that is stored compressed is inflated in one go, and kept. */
 const SMALL_FILE_BYTES = 256 * 1024;
 const CACHE_BYTES = 16 * 1024 * 1024;
-const CACHE_FILES = 4096;
 export const CHUNK_BYTES = 64 * 1024;
 
-let inflated: LRUCache<string, Buffer> | undefined;
-
-function createCache(): LRUCache<string, Buffer> {
-  const library: typeof import('lru-cache') = require('lru-cache');
-  const sizeCalculation = (content: Buffer): number => content.length || 1;
-  return new library.LRUCache({ max: CACHE_FILES, maxSize: CACHE_BYTES, sizeCalculation });
-}
+const inflated = new BoundedMap<Buffer>(CACHE_BYTES, (content) => content.length);
 
 function changedWhileRead(entry: FileEntry): Error {
   return new Error(`The file "${entry.path}" changed its size while it was being sent.`);
@@ -36,10 +29,7 @@ function isSmallAndCompressed(entry: FileEntry): boolean {
 }
 
 function inflateAndKeep(entry: FileEntry): Buffer {
-  inflated ??= createCache();
-  const content = inflated.get(entry.digest) ?? readWhole(entry);
-  inflated.set(entry.digest, content);
-  return content;
+  return inflated.get(entry.digest) ?? inflated.set(entry.digest, readWhole(entry));
 }
 
 async function* streamExactly(
@@ -69,7 +59,7 @@ export function contentOf(entry: FileEntry, start = 0, end = entry.size): Body {
   const stored = heldContent(entry);
   if (stored) return stored.subarray(start, end);
   if (!isSmallAndCompressed(entry)) return (signal) => streamExactly(entry, start, end, signal);
-  const cached = inflated?.get(entry.digest);
+  const cached = inflated.get(entry.digest);
   return cached?.subarray(start, end) ?? ((signal) => copiesOf(inflateAndKeep(entry).subarray(start, end), signal));
 }
 

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ContentEncoding } from '../../files/file-source';
-import { BoundedMap } from './bounded-map';
+import { BoundedMap } from '../core/bounded-map';
 
 export type Coding = ContentEncoding | 'identity';
 
@@ -8,10 +8,10 @@ const SMALLEST_FIRST: readonly Coding[] = ['br', 'gzip', 'identity'];
 const ONLY_IDENTITY: readonly Coding[] = ['identity'];
 /** Below any weight that a client can write: plain content is acceptable unless refused, but comes last. */
 const LAST_RESORT = 0.0001;
-const REMEMBERED_HEADERS = 200;
+const REMEMBERED_BYTES = 64 * 1024;
 const PAGE_DESTINATIONS = ['document', 'iframe', 'frame'];
 
-const remembered = new BoundedMap<readonly Coding[]>(REMEMBERED_HEADERS);
+const remembered = new BoundedMap<readonly Coding[]>(REMEMBERED_BYTES);
 
 /** Reads a list such as "gzip;q=0.5, br" (RFC 9110, 12.4.2). A weight that is no number refuses its item. */
 function readWeights(header: string): Map<string, number> {

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { describeError, printable } from '../errors/log-text';
 import { type Answer, type StaticRequest, textAnswer } from './answer';
 import type { StaticOptions } from './options';
 import { sendAnswer } from './send-answer';
@@ -15,7 +16,7 @@ export type StaticHandler = (
  * @internal
  */
 export function failureAnswer(request: StaticRequest, error: unknown): Answer {
-  console.error(`error: Could not serve ${JSON.stringify(request.url)}:`, error);
+  console.error(`error: Could not serve ${printable(JSON.stringify(request.url))}: ${describeError(error)}`);
   return textAnswer(request, 500);
 }
 

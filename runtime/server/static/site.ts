@@ -1,6 +1,6 @@
 import type { FileEntry } from '../../files/file-source';
+import { BoundedMap } from '../core/bounded-map';
 import { type Answer, isRead, methodNotAllowed, type StaticRequest, textAnswer, varyingBy } from './answer';
-import { BoundedMap } from './bounded-map';
 import { fileAnswer, fileAsBody } from './file-answer';
 import { listing } from './listing';
 import { findFile, isShownFolder, readPath, type Wanted } from './locate';
@@ -9,7 +9,8 @@ import { DEFAULT_INDEX, resolveStaticOptions, type StaticOptions, type StaticSet
 import { splitTarget, withSlash } from './request-path';
 import { hasSameCopies, prepareFile, type ServedFile } from './served-file';
 
-const REMEMBERED_PATHS = 2000;
+/** Room for some 2,000 paths. */
+const REMEMBERED_BYTES = 512 * 1024;
 const NOT_FOUND_PAGE = '/404.html';
 /** Whoever asks for "/.env" or "/.well-known/x" would take a page for that file. */
 const DOT_NAME = /^[^?]*\/(?:\.|%2e)/i;
@@ -28,8 +29,8 @@ function addSlash(request: StaticRequest): Answer {
 
 /** Decides what requests for a source's files get, with no socket. Its methods throw what the source throws. */
 export class Site {
-  private readonly paths = new BoundedMap<Wanted>(REMEMBERED_PATHS);
-  private readonly files = new BoundedMap<ServedFile>(REMEMBERED_PATHS);
+  private readonly paths = new BoundedMap<Wanted>(REMEMBERED_BYTES);
+  private readonly files = new BoundedMap<ServedFile>(REMEMBERED_BYTES);
 
   constructor(private readonly settings: StaticSettings) {}
 

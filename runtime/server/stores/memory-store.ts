@@ -1,5 +1,5 @@
+import { BoundedMap } from '../core/bounded-map';
 import { positiveNumber, refuseUnknownOptions } from '../core/check-options';
-import { type BoundedMap, boundedMap } from './bounded-map';
 import { SECOND, type Store } from './store';
 
 export interface MemoryStoreOptions {
@@ -18,21 +18,20 @@ const DEFAULT_MAX_SIZE = 32 * 1024 * 1024;
 export function memoryStore(options: MemoryStoreOptions = {}): Store {
   refuseUnknownOptions('memoryStore()', options, ['maxSize']);
   const maxSize = positiveNumber('maxSize', options.maxSize ?? DEFAULT_MAX_SIZE, 'bytes');
-  let map: BoundedMap<Item> | undefined;
-  const items = (): BoundedMap<Item> => (map ??= boundedMap(maxSize, ({ value }) => value.length));
+  const items = new BoundedMap<Item>(maxSize, ({ value }) => value.length);
   const live = (key: string): Item | undefined => {
-    const item = items().get(key);
+    const item = items.get(key);
     return item && item.expires > Date.now() ? item : undefined;
   };
   return {
     get: (key) => live(key)?.value,
-    set: (key, value, ttl) => void items().set(key, { value, expires: Date.now() + ttl * SECOND }),
-    delete: (key) => void items().delete(key),
+    set: (key, value, ttl) => void items.set(key, { value, expires: Date.now() + ttl * SECOND }),
+    delete: (key) => items.delete(key),
     increment(key, ttl) {
       const now = Date.now();
       const { value, expires } = live(key) ?? { value: '0', expires: now + ttl * SECOND };
       const count = Number(value) + 1;
-      items().set(key, { value: String(count), expires });
+      items.set(key, { value: String(count), expires });
       return { count, ttl: (expires - now) / SECOND };
     },
   };

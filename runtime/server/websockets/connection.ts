@@ -1,6 +1,6 @@
 import type { WebSocket } from 'ws';
 import type { Context } from '../core/context';
-import { isPromise } from '../core/handler';
+import { isPromise } from '../core/pending';
 import { logFailure } from '../errors/error-handlers';
 import { HALT } from '../errors/http-error';
 import type { WebSocketConnection, WebSocketHandlers } from './types';
@@ -11,19 +11,41 @@ const INTERNAL_ERROR = 1011;
 const PING_INTERVAL_MS = 30_000;
 /** A client that is further behind than this has stopped reading. */
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+const MAX_UNSENT_MESSAGES = 100_000;
 
 function connectionFor(raw: WebSocket): WebSocketConnection {
+  let unsent = 0;
+  const sent = (): void => void unsent--;
   return {
     get isOpen() {
       return raw.readyState === raw.OPEN;
     },
     send(message) {
       if (raw.readyState !== raw.OPEN) return;
-      if (raw.bufferedAmount > MAX_UNSENT_BYTES) raw.terminate();
-      else raw.send(typeof message === 'string' || message instanceof Uint8Array ? message : JSON.stringify(message));
+      if (raw.bufferedAmount > MAX_UNSENT_BYTES || unsent > MAX_UNSENT_MESSAGES) return raw.terminate();
+      const data = typeof message === 'string' || message instanceof Uint8Array ? message : JSON.stringify(message);
+      const mustWait = raw.bufferedAmount > 0;
+      if (mustWait) unsent++;
+      raw.send(data, mustWait ? sent : undefined);
     },
     close: (code, reason) => raw.close(code, reason),
   };
+}
+
+/** Pongs would pile up for a client that pings and doesn't read. One for its latest ping is enough (RFC 6455, 5.5.3). */
+function answerPings(raw: WebSocket): void {
+  let isHeldUp = false;
+  let latest: Buffer | undefined;
+  const answer = (): void => {
+    const data = latest;
+    latest = undefined;
+    isHeldUp = data !== undefined && raw.bufferedAmount > 0;
+    if (data) raw.pong(data, false, isHeldUp ? answer : undefined);
+  };
+  raw.on('ping', (data) => {
+    latest = data;
+    if (!isHeldUp) answer();
+  });
 }
 
 function dropWhenSilent(raw: WebSocket): void {
@@ -79,6 +101,7 @@ export function runConnection(raw: WebSocket, handlers: WebSocketHandlers, c: Co
     inTurn(() => handlers.close?.(socket, code, c));
     inTurn(done);
   });
+  answerPings(raw);
   dropWhenSilent(raw);
   inTurn(() => handlers.open?.(socket, c));
 }

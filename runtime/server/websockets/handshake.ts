@@ -9,6 +9,9 @@ export interface Acceptance {
   readonly maxMessageSize: number;
 }
 
+/** The handshakes that have reached their route's last step. */
+export const acceptances = new WeakMap<Context, Acceptance>();
+
 export const SWITCHING_PROTOCOLS = 101;
 const DEFAULT_MAX_MESSAGE_SIZE = 1024 * 1024;
 
@@ -37,7 +40,7 @@ export function acceptWebSocket(handlers: WebSocketHandlers): Handler {
   return (c) => {
     if (!comesFromAllowedPage(c, origins))
       throw new HttpError(403, 'Pages of this origin may not open this WebSocket.');
-    c.webSocket = { handlers, maxMessageSize };
+    acceptances.set(c, { handlers, maxMessageSize });
     c.outgoing.statusCode = SWITCHING_PROTOCOLS;
   };
 }

@@ -6,9 +6,12 @@ import type { Dispatcher } from '../core/dispatcher';
 import { canonicalPath } from '../routing/canonical-path';
 import { WEBSOCKET } from '../routing/route-table';
 import { runConnection } from './connection';
-import { type Acceptance, SWITCHING_PROTOCOLS } from './handshake';
+import { type Acceptance, acceptances, SWITCHING_PROTOCOLS } from './handshake';
 
 const GOING_AWAY = 1001;
+/** A message's fragments, and the packets of a frame, cost memory by their number too. */
+const MIN_PIECES = 4096;
+const BYTES_PER_PIECE = 256;
 /** How long a client gets to answer the closing of its connection. */
 const CLOSE_TIMEOUT_MS = 2000;
 
@@ -72,8 +75,9 @@ export class Upgrades {
       return;
     }
     this.dispatcher.dispatch(req, responseOn(req, socket), (c) => {
-      if (!c.webSocket || c.statusCode !== SWITCHING_PROTOCOLS) return false;
-      this.accept(c, c.webSocket, head);
+      const acceptance = acceptances.get(c);
+      if (!acceptance || c.statusCode !== SWITCHING_PROTOCOLS) return false;
+      this.accept(c, acceptance, head);
       return true;
     });
   }
@@ -88,7 +92,9 @@ export class Upgrades {
   private accept(c: Context, { handlers, maxMessageSize }: Acceptance, head: Buffer): void {
     const { WebSocketServer }: typeof import('ws') = require('ws');
     const { incoming, outgoing } = c;
-    const handshake = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: maxMessageSize });
+    const pieces = Math.max(MIN_PIECES, Math.ceil(maxMessageSize / BYTES_PER_PIECE));
+    const limits = { maxPayload: maxMessageSize, maxFragments: pieces, maxBufferedChunks: pieces };
+    const handshake = new WebSocketServer({ ...limits, noServer: true, clientTracking: false, autoPong: false });
     handshake.on('headers', (lines) => lines.push(...headerLines(outgoing)));
     outgoing.detachSocket(incoming.socket);
     handshake.handleUpgrade(incoming, incoming.socket, head, (raw) => {

@@ -8,7 +8,7 @@ const orders = (steps) =>
   steps.length < 2
     ? [steps]
     : steps.flatMap((step) => orders(steps.filter((other) => other !== step)).map((rest) => [step, ...rest]));
-const newCache = () => responseCache({ rules: [{ path: '/page' }] });
+const newCache = (rule = { public: true }) => responseCache({ rules: [{ path: '/page', ...rule }] });
 const keyOf = (c) => c.headers['x-key'];
 
 const WAYS = {
@@ -88,4 +88,43 @@ test('a page that ignores the session is shared, without what middleware adds fo
   ];
   assert.deepEqual([second.headers['x-cache'], second.text], ['HIT', 'page for bo']);
   assert.notEqual(first.headers['x-request-id'], second.headers['x-request-id']);
+});
+
+test('a request with a cookie neither fills the cache nor reads it, by whatever way the page knows its user', async (t) => {
+  const ways = [(c) => c.res.locals.user, (c) => c.res.req.headers.cookie, (c) => c.query.user];
+  for (const page of ways) {
+    const site = await startApp(t, (app) => {
+      app.use(newCache({}), (c, next) => {
+        c.query.user = c.req.headers.cookie;
+        c.res.locals = { user: c.query.user };
+        return next();
+      });
+      app.get('/page', (c) => page(c) ?? 'nobody');
+    });
+    for (const cookie of ['ann', 'bo', undefined, 'ann', undefined]) {
+      assert.equal((await site.get('/page', cookie && { cookie })).text, cookie ?? 'nobody');
+    }
+    assert.equal((await site.get('/page')).headers['x-cache'], 'HIT');
+  }
+});
+
+test('"public" holds only for the rule that covers the answer', async (t) => {
+  const rules = [{ path: '/page', mimeType: 'application/json', public: true }, { path: '/page' }];
+  const who = (c) => c.res.req.headers.cookie ?? 'nobody';
+  const site = await startApp(t, (app) => app.use(responseCache({ rules })).get('/page', who));
+  for (const cookie of ['ann', undefined, 'bo']) {
+    assert.equal((await site.get('/page', cookie && { cookie })).text, cookie ?? 'nobody');
+  }
+  assert.throws(() => newCache({ public: 'false' }), /"public" is "false"\. Give true or false\./);
+});
+
+test("one host never gets another's page, and each is cached", async (t) => {
+  const site = await startApp(t, (app) => app.use(newCache()).get('/page', (c) => c.res.req.headers.host));
+  const states = [];
+  for (const host of ['a.test', 'b.test', 'a.test', 'b.test', 'a.test']) {
+    const { text, headers } = await site.get('/page', { host });
+    assert.equal(text, host);
+    states.push(headers['x-cache']);
+  }
+  assert.deepEqual(states.slice(-2), ['HIT', 'HIT']);
 });

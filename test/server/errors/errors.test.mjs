@@ -140,3 +140,23 @@ test("the assets' 404.html is the page for 404, unless a handler has another", a
   site.app.error(404, () => 'handled');
   assert.equal((await site.get('/none', BROWSER)).text, 'handled');
 });
+
+test("a client's text in an error starts no line of the log, and steers no terminal", async (t) => {
+  const site = await startApp(t, (app) =>
+    app.get('/*path', (c) => {
+      const { text } = c.query;
+      const cause = new AggregateError([new RangeError(`inner ${text}`), text]);
+      throw Object.assign(new Error(`outer ${text}`, { cause }), { [text]: { text } });
+    }),
+  );
+  const text = encodeURIComponent('é\r\nerror: forged\n    at forged\u2028\x1b[2J\x9b\u202e');
+  await site.get(`/${text}?text=${text}`);
+  const lines = site.log.join('\n').split('\n');
+  assert.match(lines[0], /^error: GET \S+ failed: Error: outer é\\u000d\\nerror: forged/);
+  assert.match(lines[1], /^ {4}at .*errors\.test\.mjs/);
+  assert.ok(lines.some((line) => line.startsWith('  caused by RangeError: inner é')));
+  assert.deepEqual(
+    lines.filter((line) => /^\s*(?:error: |at )forged|[\p{C}\p{Zl}]/u.test(line)),
+    [],
+  );
+});

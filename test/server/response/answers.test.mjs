@@ -121,3 +121,14 @@ test('a stream is read no faster than the client takes it', async (t) => {
   await until(() => response.destroyed, 'the end of a stalled connection');
   socket.destroy();
 });
+
+test('a 205 has no body, and a redirect to nothing is an error', async (t) => {
+  const site = await startApp(t, (app) => {
+    app.get('/reset', (c) => c.status(205).text('more'));
+    app.get('/away', (c) => c.redirect(c.query.to));
+  });
+  const { status, headers, text } = await site.get('/reset');
+  assert.deepEqual([status, headers['content-length'], text], [205, '0', '']);
+  assert.equal((await site.get('/away')).status, 500);
+  assert.match(site.log[0], /redirect\(\) got undefined\. Give it a path or a URL\./);
+});

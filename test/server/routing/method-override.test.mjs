@@ -42,3 +42,17 @@ test('a form over the limit is still 413', async (t) => {
   const site = await startApp(t, build, { bodyLimit: 1000 });
   assert.equal((await site.post('/item', { form: `a=${'x'.repeat(500_000)}` })).status, 413);
 });
+
+test('what looks like a _method field inside a file or another field is none', async (t) => {
+  const site = await startApp(t, build);
+  const fake = '\r\n--other\r\nContent-Disposition: form-data; name="_method"\r\n\r\nDELETE\r\n--other--\r\n';
+  for (const [name, value] of [
+    ['file', new Blob([fake])],
+    ['text', fake],
+    ['_method', new Blob(['DELETE'])],
+  ]) {
+    const body = new FormData();
+    body.set(name, value);
+    assert.equal((await (await site.app.request('/item', { method: 'POST', body })).json()).method, 'POST', name);
+  }
+});
