@@ -85,10 +85,21 @@ async function fillExecutable(node: NodeBinary, draft: Draft, opening: Promise<S
 
 async function makeExecutable(node: NodeBinary, draft: Draft, shared: Shared): Promise<Made> {
   const { settings, cache, cacheFolder, reporter } = shared;
-  const { nodeOption: nodeOptions, keepSymbols, windows } = settings;
+  const { nodeOption: nodeOptions, keepSymbols, locales, hideConsole } = settings;
+  const windows = { ...settings.windows, hideConsole };
   checkNodeOptions(nodeOptions, node, cache);
   const bootScript = String(readOwnFile('boot.js'));
-  const request = { node, file: draft.file, bootScript, nodeOptions, keepSymbols, windows, cacheFolder, reporter };
+  const request = {
+    node,
+    file: draft.file,
+    bootScript,
+    nodeOptions,
+    keepSymbols,
+    locales,
+    windows,
+    cacheFolder,
+    reporter,
+  };
   const opening = openExecutable(request);
   const opened = opening.catch(() => undefined);
   try {

@@ -131,6 +131,7 @@ await Promise.all([
   bundle('runtime/children/index.ts', 'children.js', runtime({})),
   bundle('runtime/compile/index.ts', 'compile.js', runtime({})),
   bundle('runtime/disk/index.ts', 'disk.js', runtime({})),
+  bundle('runtime/disk/warm-code.ts', 'warm-code.js', runtime({})),
   bundle('runtime/esm/index.ts', 'esm.js', runtime({})),
   bundle('runtime/fs-view/index.ts', 'fs-view.js', runtime({})),
   bundle('runtime/modules/source-maps.ts', 'source-maps.js', runtime({})),

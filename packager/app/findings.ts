@@ -45,6 +45,7 @@ export const REASON = {
   dotfile: 'a dotfile',
   password: 'a file with a password or a token',
   forTools: 'of use only to git or a build',
+  hidden: 'source, which --hide-source keeps out',
   linksOut: 'a link out of the project',
 } as const;
 

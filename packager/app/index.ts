@@ -13,6 +13,7 @@ import { platformPackagesMissing } from './packages/platform-packages';
 import { carryCompilerForSettings, carryNeighbours, carryPlugIns, isBuiltServer } from './packages/plug-ins';
 import type { NamedFiles } from './project/asset-folders';
 import { nameDeclaredPaths } from './project/declared-paths';
+import { hideSource } from './project/hidden-source';
 import { bakeNamedFiles, followIfCode } from './project/named-paths';
 import { References } from './project/references';
 import { surveyProject } from './project/survey';
@@ -24,6 +25,8 @@ export interface Analysis {
   readonly findings: Findings;
   /** The modules that nothing was seen to load, and that can't run as they are. */
   readonly untraced: TracedModule[];
+  /** The modules that are baked as bytecode alone. */
+  readonly hidden: ReadonlySet<string>;
   readonly unpacked: Unpacked[];
   /** The roots of the packages, besides the app, of which something is baked. */
   readonly packages: string[];
@@ -94,10 +97,12 @@ export async function analyse(given: Omit<Surroundings, 'named'>, { included, as
   warnOfRelativePaths(findings);
   const unpacked = settleUnpacking(findings, references.handOvers, ownBinaries);
   const buildOutput = settleWrites(findings);
+  const hidden = await hideSource(findings, tracer);
   const untraced = await skimUntraced(findings, tracer);
   return {
     findings,
     untraced,
+    hidden,
     unpacked,
     packages,
     preloads,

@@ -35,6 +35,9 @@ export interface CodeDescription {
   readonly shape?: ModuleShape;
   /** For a script that runs as it is but for `import()`: the position of each such keyword. */
   readonly importsAt?: number[];
+  /** True if the source is blank, and the code cache is all there is. CommonJS then lists what it exports. */
+  readonly hidden?: boolean;
+  readonly exportNames?: string[];
   /** Specifiers that were resolved at build time, to paths in the archive. */
   readonly required?: Record<string, string>;
   readonly imported?: Record<string, string>;

@@ -45,7 +45,10 @@ export interface Manifest {
   readonly bins?: Record<string, string>;
   /** True if the app's package.json has a "pkg" key. */
   readonly pkg?: boolean;
-  readonly hideConsole?: boolean;
+  /** True if the app's own modules are bytecode alone. */
+  readonly hidesSource?: boolean;
+  /** For a command that keeps V8's code on the disk: the name of that code. */
+  readonly codeKey?: string;
   readonly spa: boolean;
   /** Packages that are looked for on the real disk, beside the executable. */
   readonly external: string[];

@@ -1,7 +1,7 @@
 // The loader's entry: opens the archive, puts it behind `require`, and runs what this process or thread is for.
 import { MANIFEST_PATH, type Manifest } from '../archive/manifest';
 import { openArchive } from '../archive/reader';
-import type { Task } from '../children/task';
+import { FORMER_PATH, type Task } from '../children/task';
 import type { EsmLoader } from '../esm';
 import { HOST_KEY, type Host } from '../host';
 import { BakedCode } from '../modules/baked-code';
@@ -27,7 +27,7 @@ function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: st
     places,
     system,
     bootSource,
-    code: new BakedCode(archive, places, system, manifest.entry),
+    code: new BakedCode(archive, places, system, manifest),
     compileByNode: NodeModule.prototype._compile,
     hooksOfNode: { register, registerHooks },
     hasRequireHooks: false,
@@ -44,6 +44,9 @@ function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: st
 }
 
 export function start(memory: ArrayBuffer, bootSource: string, workerTask?: Task): void {
+  const formerPath = workerTask ? workerTask.execPath : process.env[FORMER_PATH];
+  if (formerPath) process.execPath = formerPath;
+  delete process.env[FORMER_PATH];
   const context = createContext(memory, bootSource, workerTask?.startFolder);
   const { archive, manifest, places } = context;
   const host: Host = { archive, appFolder: places.bakedPath(manifest.appFolder), spa: manifest.spa };

@@ -7,11 +7,14 @@ import { DATA_VARIABLE } from '../data/layout';
 import type { Context } from '../modules/context';
 import { parseCommandLine } from './command-line';
 import { withNodeOptions } from './node-options';
-import { AS_NODE, WORKING_FOLDER } from './task';
+import { runningFile } from './running-file';
+import { AS_NODE, FORMER_PATH, WORKING_FOLDER } from './task';
 
 export interface Launch {
   readonly file: string;
-  /** Without the program's own name. */
+  /** The program's own name, where that must be given. */
+  readonly argv0?: string;
+  /** Without that name. */
   readonly args: readonly string[];
   readonly cwd: string | undefined;
   readonly env: Record<string, string | undefined>;
@@ -60,10 +63,12 @@ function asNode(context: Context, launch: Launch, args: readonly string[]): Laun
     ...context.manifest.nodeOptions,
     ...options,
   ]);
+  const file = runningFile();
+  if (file !== process.execPath) env[FORMER_PATH] = process.execPath;
   const folder = launch.cwd && path.resolve(launch.cwd);
   const isBaked = folder && context.places.archivePath(folder) !== undefined && context.places.find(folder);
-  if (!isBaked) return { file: process.execPath, args, env, cwd: launch.cwd };
-  return { file: process.execPath, args, env: { ...env, [WORKING_FOLDER]: folder }, cwd: undefined };
+  const cwd = isBaked ? undefined : launch.cwd;
+  return { file, argv0: process.execPath, args, env: isBaked ? { ...env, [WORKING_FOLDER]: folder } : env, cwd };
 }
 
 export function redirect(context: Context, given: Launch): Launch {

@@ -40,7 +40,7 @@ function redirectRequest(context: Context, request: SpawnRequest): SpawnRequest 
   return {
     ...request,
     file: after.file,
-    args: [name === request.file || after.file === process.execPath ? after.file : name, ...after.args],
+    args: [after.argv0 ?? (name === request.file ? after.file : name), ...after.args],
     cwd: after.cwd,
     envPairs,
   };
@@ -58,7 +58,7 @@ function redirectArguments(context: Context, values: unknown[], alwaysShell: boo
   const inShell = alwaysShell || Boolean(options.shell);
   const before = inShell ? { file: 'sh', args: [[file, ...args].join(' ')], cwd, env } : { file, args, cwd, env };
   const after = redirect(context, before);
-  const changed = { ...options, cwd: after.cwd, env: after.env };
+  const changed = { ...options, ...(after.argv0 && { argv0: after.argv0 }), cwd: after.cwd, env: after.env };
   return inShell ? [after.args[0], changed] : [after.file, after.args, changed];
 }
 

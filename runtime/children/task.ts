@@ -12,7 +12,9 @@ export interface Task extends Preloads {
   readonly tool?: 'check' | 'help' | 'interactive' | 'test' | 'v8-options';
   /** True on the thread that Node runs module hooks on. */
   readonly isForHooks?: boolean;
-  /** In a worker thread: the folder that was the working directory when the process started. */
+  /** In a worker thread: the path that the executable had at the start. */
+  readonly execPath?: string;
+  /** And the folder that was the working directory when the process started. */
   readonly startFolder?: string;
   /** And the baked folder that is the working directory now, if one is. */
   readonly workingFolder?: string;
@@ -38,3 +40,6 @@ export const WORKING_FOLDER = 'BAKED_PACK_CWD';
 
 /** Set for a process that was started again, with variables that Node reads only as it starts. */
 export const RESTARTED = 'BAKED_PACK_RESTARTED';
+
+/** Set for a child that was started after the executable had lost its name. It holds that name. */
+export const FORMER_PATH = 'BAKED_PACK_FORMER_PATH';

@@ -35,6 +35,7 @@ export function redirectWorkers(context: Context): void {
       imported,
       loaders,
       inputType,
+      execPath: process.execPath,
       startFolder,
       workingFolder: workingFolder.baked,
     };

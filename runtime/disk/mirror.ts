@@ -4,9 +4,11 @@ import path = require('node:path');
 import { FILES } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
 import { makeFolder } from './private-folder';
-import { attempt, draftIn, remove } from './store';
+import { attempt, draftIn, remove, STAMP, WRITTEN } from './store';
 import { isOwnedAlone } from './trust';
 import { checkFile, writeFile } from './unpacked-file';
+
+const DATABASE = /\.(db3?|sqlite3?|mdb|ldb|duckdb|realm)$/i;
 
 const lstat = (file: string): fs.Stats | undefined => fs.lstatSync(file, { throwIfNoEntry: false });
 
@@ -24,7 +26,7 @@ export class Mirror {
   constructor(store: string, version: string) {
     this.folder = path.join(version, '__baked__');
     this.#store = store;
-    this.#stamp = path.join(version, 'checked');
+    this.#stamp = path.join(version, STAMP);
     this.#soundFolders = new Set([store]);
   }
 
@@ -64,7 +66,21 @@ export class Mirror {
   #ensureFile(entry: ArchiveEntry, file: string, checkedAt: number): void {
     const state = checkFile(entry, file, checkedAt);
     if (state !== 'unchanged') this.#isStampStale = true;
-    if (state === 'wrong') this.#replace(file, (draft) => writeFile(entry, draft));
+    if (state === 'wrong' && !this.#keepWritten(entry, file)) this.#replace(file, (draft) => writeFile(entry, draft));
+  }
+
+  /**
+   * An addon or a program may have written to an unpacked file. A database stays where it is, and true is returned.
+   * Any other file is the release's, so what was written is kept beside it, and the file is repaired.
+   */
+  #keepWritten(entry: ArchiveEntry, file: string): boolean {
+    const stats = lstat(file);
+    if (!stats?.isFile() || stats.size === 0 || !isOwnedAlone(stats)) return false;
+    const kept = path.join(this.folder, '..', WRITTEN);
+    makeFolder(kept);
+    if (DATABASE.test(entry.name)) return true;
+    fs.copyFileSync(file, path.join(kept, `${Math.round(stats.mtimeMs)}-${entry.name}`));
+    return false;
   }
 
   #ensureLink(target: string, link: string): void {

@@ -1,6 +1,8 @@
 // The store is one user's folder in a cache, with mode 0700:
 //   v1-KEY/__baked__/   the unpacked files, laid out like the archive's files/
 //   v1-KEY/checked      last written when all of them were known to be right
+//   v1-KEY/written/     copies of unpacked files that something wrote to
+//   code-KEY            V8's code for a command; see warm-code.ts
 //   draft-PID-RANDOM    a file that is being written, or a version that is being deleted
 //   probe               a file that may be run, unless the disk is mounted noexec
 // The modification time of v1-KEY is when it was last used.
@@ -15,6 +17,9 @@ const UNUSED_VERSION_AGE = 30 * 24 * HOUR;
 const ABANDONED_DRAFT_AGE = HOUR;
 const OTHERS_BITS = 0o077;
 const RANDOM_RADIX = 36;
+
+export const STAMP = 'checked';
+export const WRITTEN = 'written';
 
 const randomName = (): string => Math.random().toString(RANDOM_RADIX).slice(2);
 
@@ -90,20 +95,37 @@ function isRunning(pid: number): boolean {
   }
 }
 
+function holdsWrites(version: string): boolean {
+  const checkedAt =
+    fs.lstatSync(path.join(version, STAMP), { throwIfNoEntry: false })?.mtimeMs ?? Number.POSITIVE_INFINITY;
+  const isNewer = (folder: string): boolean =>
+    fs.readdirSync(folder, { withFileTypes: true }).some((entry) => {
+      const file = path.join(folder, entry.name);
+      return entry.isDirectory() ? isNewer(file) : fs.lstatSync(file).mtimeMs > checkedAt;
+    });
+  return fs.existsSync(path.join(version, WRITTEN)) || isNewer(version);
+}
+
 function sweepOne(store: string, name: string): void {
   const file = path.join(store, name);
   const age = (): number => Date.now() - fs.lstatSync(file).mtimeMs;
   const writer = /^draft-(\d+)-/.exec(name)?.[1];
   if (writer) {
     if (!isRunning(Number(writer)) || age() > ABANDONED_DRAFT_AGE) remove(file);
+  } else if (name.startsWith('code-') && age() > UNUSED_VERSION_AGE) {
+    remove(file);
   } else if (/^v1-[\da-f]+$/.test(name) && age() > UNUSED_VERSION_AGE) {
+    if (holdsWrites(file)) {
+      markUsed(file);
+      return;
+    }
     const draft = draftIn(store);
     fs.renameSync(file, draft);
     remove(draft);
   }
 }
 
-/** Deletes what killed processes have left, and versions that nothing has used for a month. */
+/** Deletes what killed processes have left, and versions that nothing has used for a month, or written to. */
 export function sweep(store: string): void {
   for (const name of fs.readdirSync(store)) attempt(() => sweepOne(store, name));
 }

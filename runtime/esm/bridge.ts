@@ -77,7 +77,12 @@ export class Bridge {
     const { port1, port2 } = new (threads().MessageChannel)();
     for (const news of this.#news) port1.postMessage(news);
     this.#port = port1;
-    const task: Task = { isForHooks: true, startFolder: places.startFolder, workingFolder: places.workingFolder.baked };
+    const task: Task = {
+      isForHooks: true,
+      execPath: process.execPath,
+      startFolder: places.startFolder,
+      workingFolder: places.workingFolder.baked,
+    };
     const options = { data: { bootSource, task, port: port2 }, transferList: [port2] };
     hooksOfNode.register(`data:text/javascript,${encodeURIComponent(THREAD_SOURCE)}`, options);
   }

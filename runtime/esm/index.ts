@@ -46,7 +46,10 @@ export class EsmLoader implements EsModules {
     this.#bridge = new Bridge(context, this.#linker);
     const bridged = (url: string): Bridged => {
       const module = this.#link(this.#plan(resolveImport(context, url, process.execPath)));
-      return { evaluate: () => module.evaluate(), watch: (name, setter) => watchExport(module, name, setter) };
+      return {
+        evaluate: (isAlone) => module.evaluate(isAlone),
+        watch: (name, setter) => watchExport(module, name, setter),
+      };
     };
     Object.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), { value: bridged });
   }

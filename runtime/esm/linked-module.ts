@@ -11,8 +11,8 @@ export interface LinkedModule extends Exporter<LinkedModule> {
   /** The names that it declares or passes on by name, as far as they are known by now. */
   ownNames(): Iterable<string>;
   namespace(): Namespace;
-  /** Returns a promise only if it has a top-level `await`. */
-  evaluate(): Promise<void> | undefined;
+  /** Returns a promise only if it has a top-level `await`. With `isAlone`, the ES modules that it imports are not run. */
+  evaluate(isAlone?: boolean): Promise<void> | undefined;
 }
 
 export function emptyNamespace(): Namespace {

@@ -116,14 +116,14 @@ export class SourceModule implements LinkedModule {
   }
 
   /** No dependency awaits: such a graph is left to Node. */
-  evaluate(): Promise<void> | undefined {
+  evaluate(isAlone = false): Promise<void> | undefined {
     const state = this.#state;
     if (state instanceof Promise) return state;
     if (typeof state === 'object') throw state.error;
     if (state !== 'new') return undefined;
     this.#state = 'evaluating';
     try {
-      for (const dependency of this.dependencies) dependency.evaluate();
+      for (const dependency of this.dependencies) if (!isAlone || !dependency.shape) dependency.evaluate();
       if (this.shape.stars.length > 0) this.#fillNamespace();
       const step = this.#steps?.next();
       if (!(step instanceof Promise)) return void this.#finish();

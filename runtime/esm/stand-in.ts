@@ -12,7 +12,7 @@ import { SourceModule } from './source-module';
 export const BRIDGE_KEY = 'baked-pack.bridge';
 
 export interface Bridged {
-  evaluate(): Promise<void> | undefined;
+  evaluate(isAlone: boolean): Promise<void> | undefined;
   watch(name: string, setter: (value: unknown) => void): void;
 }
 
@@ -27,7 +27,7 @@ function commonJsNames(context: Context, first: string): string[] {
       if (!entry || file.endsWith('.node')) continue;
       if (file.endsWith('.json')) names.push(...(file === first ? Object.keys(Object(JSON.parse(textOf(entry)))) : []));
       const { exports, reexports } = parse(context.code.sourceOf(entry));
-      names.push(...exports);
+      names.push(...exports, ...(context.code.descriptionOf(entry).exportNames ?? []));
       for (const request of reexports) files.add(context.code.resolve(request, file, 'require') ?? file);
     } catch {
       // It has a default export all the same.
@@ -42,7 +42,9 @@ function foreignNames(context: Context, { url }: ForeignModule): string[] {
   return ['default', ...whole, ...commonJsNames(context, fileURLToPath(url))];
 }
 
-export function standInFor(context: Context, module: LinkedModule): string {
+/** With `isAlone`, it imports what the module does, so that Node decides the order and does the waiting. */
+export function standInFor(context: Context, module: LinkedModule, isAlone = false): string {
+  const first = isAlone ? module.dependencies.filter(({ url }) => /^file:.*(?<!\.json)$/.test(url)) : [];
   const all = [...throughStars(module)].flatMap((source) =>
     source instanceof ForeignModule ? foreignNames(context, source) : [...source.ownNames()],
   );
@@ -52,8 +54,9 @@ export function standInFor(context: Context, module: LinkedModule): string {
   });
   const spelled = (name: string): string => (/^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name));
   return [
+    ...first.map(({ url }) => `import ${JSON.stringify(url)};`),
     `const baked = globalThis[Symbol.for('${BRIDGE_KEY}')](${JSON.stringify(module.url)});`,
-    `${module instanceof SourceModule && module.shape.awaits ? 'await ' : ''}baked.evaluate();`,
+    `${module instanceof SourceModule && module.shape.awaits ? 'await ' : ''}baked.evaluate(${isAlone});`,
     ...names.map(
       (name, at) =>
         `let v${at}; baked.watch(${JSON.stringify(name)}, (value) => { v${at} = value; }); export { v${at} as ${spelled(name)} };`,

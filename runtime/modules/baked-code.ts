@@ -1,16 +1,17 @@
 // Finds baked modules and turns them into functions.
 import path from 'node:path';
 import { FILES } from '../archive/baked-tree';
-import { type CodeEntry, decodeCode, type ModuleFormat, type ModuleShape } from '../archive/code-entry';
-import type { Archive, ArchiveEntry } from '../archive/types';
 import {
-  MAY_BE_MODULE,
-  MAY_IMPORT,
-  type ModuleFunction,
-  moduleWrapper,
-  toFunction,
-  withImporter,
-} from '../archive/wrappers';
+  type CodeDescription,
+  type CodeEntry,
+  decodeCode,
+  type ModuleFormat,
+  type ModuleShape,
+} from '../archive/code-entry';
+import type { Manifest } from '../archive/manifest';
+import type { Archive, ArchiveEntry } from '../archive/types';
+import { MAY_BE_MODULE, MAY_IMPORT, type ModuleFunction, moduleWrapper, withImporter } from '../archive/wrappers';
+import { ModuleCompiler } from './module-compiler';
 import { NodeModule, type ResolveOptions } from './node-module';
 import type { LoadSystem } from './parts';
 import type { Places } from './places';
@@ -35,14 +36,15 @@ export class BakedCode {
   readonly #codes = new Map<string, CodeEntry>();
   readonly #packages = new Map<string, PackageJson | undefined>();
   readonly #resolver: Resolver;
+  readonly #compiler: ModuleCompiler;
 
   constructor(
     private readonly archive: Archive,
     private readonly places: Places,
     private readonly system: LoadSystem,
-    /** The main file's path in the archive. */
-    private readonly main = '',
+    private readonly manifest: Manifest,
   ) {
+    this.#compiler = new ModuleCompiler(manifest, system);
     this.#resolver = new Resolver({
       kind: (file) => places.find(file)?.kind as 'file' | 'folder' | undefined,
       realPath: (file) => places.fileOf((places.find(file) as ArchiveEntry).path),
@@ -90,7 +92,8 @@ export class BakedCode {
   /** TypeScript may leave out an ending, or write ".js" for ".ts". So it may in a path that it gives to a worker or a library. */
   resolveAsSource(specifier: string, fromFile: string, conditions = new Set<string>()): string | undefined {
     const isOwnPath = path.isAbsolute(specifier) && !specifier.includes('node_modules');
-    if (!NEEDS_COMPILING.test(fromFile) && !(isOwnPath && NEEDS_COMPILING.test(this.main))) return undefined;
+    if (!NEEDS_COMPILING.test(fromFile) && !(isOwnPath && NEEDS_COMPILING.test(this.manifest.entry ?? '')))
+      return undefined;
     return this.#resolver.resolve(specifier, {
       from: path.dirname(fromFile),
       conditions,
@@ -161,6 +164,10 @@ export class BakedCode {
     return /\.(json|node)$/.test(entry.name) ? 'commonjs' : this.#codeOf(entry).description.format;
   }
 
+  descriptionOf(entry: ArchiveEntry): CodeDescription {
+    return this.#codeOf(entry).description;
+  }
+
   sourceOf(entry: ArchiveEntry): string {
     return this.#codeOf(entry).source;
   }
@@ -168,7 +175,11 @@ export class BakedCode {
   /** `changedSource` is what a require hook made of the module. */
   compile(entry: ArchiveEntry, name: string, changedSource?: string): ModuleFunction {
     const baked = this.#codeOf(entry);
-    const changed = changedSource !== undefined && changedSource !== baked.source && changedSource !== textOf(entry);
+    const changed =
+      !baked.description.hidden &&
+      changedSource !== undefined &&
+      changedSource !== baked.source &&
+      changedSource !== textOf(entry);
     const { description, source, cachedData } = changed ? this.#compileLate(changedSource, 'commonjs') : baked;
     const wrapper = moduleWrapper(description.format, name, description.mapped);
     if (description.mapped) {
@@ -180,6 +191,11 @@ export class BakedCode {
         return map && textOf(map);
       });
     }
-    return toFunction(source, wrapper, cachedData);
+    const digest = (): string =>
+      changed || entry.diskFile !== undefined
+        ? (require('node:crypto') as typeof import('node:crypto')).createHash('sha1').update(source).digest('hex')
+        : entry.digest + (this.#entryIn('code', entry)?.digest ?? '');
+    const compilation = { source, wrapper, cachedData, digest };
+    return description.hidden ? this.#compiler.fromBytecode(compilation) : this.#compiler.compile(compilation);
   }
 }

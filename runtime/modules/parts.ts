@@ -6,6 +6,7 @@ export interface BasicParts {
   'runtime.js': object;
   'server.js': object;
   'source-maps.js': typeof import('./source-maps');
+  'warm-code.js': typeof import('../disk/warm-code');
 }
 
 /** Loads a part when it is first needed. */

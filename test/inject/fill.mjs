@@ -17,7 +17,7 @@ console.log(JSON.stringify({ size: archive.length, digest, options: process.exec
 export async function openSlot(nodeFile, around, options) {
   const node = await provideNode({ ...around, nodeFile });
   const file = path.join(makeFolder(), 'program');
-  const defaults = { bootScript, nodeOptions: [], keepSymbols: false, windows: {} };
+  const defaults = { bootScript, nodeOptions: [], keepSymbols: false, locales: [], windows: {} };
   return { file, slot: await openExecutable({ ...around, ...defaults, node, file, ...options }) };
 }
 

@@ -7,7 +7,7 @@ import { compileFile, compileTree, lexScript } from '../../../runtime/compile';
 import { parse, type SyntaxTree } from '../../../runtime/compile/syntax-tree';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
 import { BuildError } from '../../messages/errors';
-import { type Facts, factsOf, type LineMapper, NO_FACTS } from './syntax/facts';
+import { type Facts, factsOf, type LineMapper, NO_FACTS, skimmedFacts } from './syntax/facts';
 import type { Emitted } from './tsc';
 
 export interface CompileRequest {
@@ -16,8 +16,10 @@ export interface CompileRequest {
   /** What its ending or its package.json says, if either does. */
   readonly format: ModuleFormat | undefined;
   readonly isOwn: boolean;
-  /** True if it only has to be able to run, and what it loads is of no interest. */
+  /** True if it is not to be analysed. */
   readonly isSkimmed?: boolean;
+  /** With `isSkimmed`: true if what it seems to load is to be followed. */
+  readonly isTraced?: boolean;
   readonly compilerOptions?: object;
   /** What tsc made of it, which is then taken in place of esbuild's work. */
   readonly emitted?: Emitted;
@@ -101,23 +103,23 @@ function problemOf(error: unknown): SyntaxProblem {
 }
 
 /** Parses only an ES module that is known to be one. Most others are for bundlers, and never run. */
-function skim(source: string, format: ModuleFormat | undefined): CompiledModule {
+function skim(source: string, format: ModuleFormat | undefined): Omit<CompiledModule, 'facts'> {
   const lexed =
     format === 'module'
       ? undefined
       : MAY_IMPORT.test(source) || (!format && MAY_BE_MODULE.test(source))
         ? lexScript(source)
         : [];
-  if (Array.isArray(lexed))
-    return { format: 'commonjs', facts: NO_FACTS, importsAt: lexed.length > 0 ? lexed : undefined };
-  if (lexed === 'module') return { format: format ?? 'module', facts: NO_FACTS };
-  return { ...compileFile(source, format), facts: NO_FACTS };
+  if (Array.isArray(lexed)) return { format: 'commonjs', importsAt: lexed.length > 0 ? lexed : undefined };
+  if (lexed === 'module') return { format: format ?? 'module' };
+  return compileFile(source, format);
 }
 
 export async function compileModule(source: string, request: CompileRequest): Promise<CompiledModule | SyntaxProblem> {
   try {
     if (NEEDS_COMPILING.test(request.ending)) return await compileSource(source, request);
-    if (request.isSkimmed) return skim(source, request.format);
+    if (request.isSkimmed)
+      return { ...skim(source, request.format), facts: request.isTraced ? skimmedFacts(source) : NO_FACTS };
     const tree = parse(source, request.format);
     return { ...compileTree(tree), facts: factsOf(tree, request.isOwn) };
   } catch (error) {

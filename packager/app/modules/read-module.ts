@@ -56,16 +56,10 @@ export async function readModule(
   return { ...value, code, map, plain };
 }
 
-const SPECIFIER = /\b(require(?:\.resolve)?|import|from)[ (]{0,9}["']([^"'\n]{1,200})["']/g;
-
 /** What a file seems to import, for one that can't be parsed or isn't worth it. */
 export function specifiersIn(source: DiskFile, cache: BuildCache): [specifier: string, kind: Load['kind']][] {
   return cache.aboutFile('specifiers', source, () => {
-    const found = Array.from(sourceText(source).matchAll(SPECIFIER), ([, word = '', specifier = '']) => ({
-      specifier,
-      kind: word.startsWith('require') ? ('require' as const) : ('import' as const),
-    }));
-    const distinct = new Map(found.map((load) => [load.kind + load.specifier, load]));
-    return [...distinct.values()].map(({ specifier, kind }) => [specifier, kind]);
+    const { seemingLoads }: typeof import('./syntax/facts') = require('./syntax/facts');
+    return seemingLoads(sourceText(source)).map(({ pattern, kind }) => [pattern, kind]);
   });
 }

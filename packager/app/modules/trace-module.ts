@@ -30,6 +30,9 @@ import { Unresolved } from './unresolved';
 
 const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.12.0', 22: '22.12.0' };
 
+/** A package's file of this size is a bundle. Analysing it would take seconds, only to find that it may load anything. */
+const LARGEST_ANALYSED = 1024 * 1024;
+
 type Importer = Omit<TracedModule, keyof ReadModule>;
 
 function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
@@ -107,7 +110,14 @@ export class ModuleTracer {
   #read(file: string, reach: Reach): Promise<ReadModule | SyntaxProblem> {
     const { tree, given } = this.findings;
     const request = { format: this.formatOf(file), isOwn: this.findings.isOwn(file) };
-    if (!NEEDS_COMPILING.test(file)) return readModule(tree.source(file), request, given.cache);
+    if (!NEEDS_COMPILING.test(file)) {
+      const isSkimmed = !request.isOwn && tree.source(file).size > LARGEST_ANALYSED;
+      return readModule(
+        tree.source(file),
+        isSkimmed ? { ...request, isSkimmed, isTraced: true } : request,
+        given.cache,
+      );
+    }
     const from = path.dirname(file);
     const resolvesInNode = (specifier: string): boolean =>
       isProvided(specifier) || this.#resolver.finds(specifier, { from, conditions: this.#conditions.import });

@@ -22,7 +22,6 @@ export interface Binary {
 
 const HEAD_SIZE = 4096;
 const LARGEST_READ = 2 ** 30;
-const ELF_TYPE_OFFSET = 16;
 const ELF_RELOCATABLE = 1;
 const ELF_SYSTEMS: Record<number, string> = { 2: 'netbsd', 6: 'sunos', 9: 'freebsd', 12: 'openbsd' };
 const ELF_MACHINES: Record<number, string> = {
@@ -44,7 +43,7 @@ export const isAddon = (file: string): boolean => file.endsWith('.node');
 export const isLibrary = (file: string): boolean => /\.(dll|dylib|so(\.\d+)*)$/i.test(file);
 
 function readBinary(head: Buffer, file: string): Binary | undefined {
-  if (head.readUInt32LE() === ELF_MAGIC && head.readUInt16LE(ELF_TYPE_OFFSET) !== ELF_RELOCATABLE) {
+  if (head.readUInt32LE() === ELF_MAGIC && head.readUInt16LE(ELF_HEADER.type) !== ELF_RELOCATABLE) {
     // Android's binaries are marked as Linux's are, so only their names tell.
     const isAndroid = /android-(arm|x64|ia32)/.test(file.split(path.sep).slice(-3).join('/'));
     const platform = ELF_SYSTEMS[head[ELF_HEADER.system] ?? 0] ?? (isAndroid ? 'android' : 'linux');

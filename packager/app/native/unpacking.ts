@@ -69,6 +69,20 @@ function unpackPath(findings: Findings, place: string): Unpacked {
   return { name: shownPath(place), reason: 'was named with --unpack' };
 }
 
+/** A program may hand the path of any installed file to what knows nothing of baked ones: its addon, or a real Node. */
+function unpackAllInDoubt(findings: Findings, unpacked: readonly Unpacked[]): Unpacked[] {
+  const { app } = findings.given;
+  const hasAddon = !findings.isOwn(app.folder) && unpacked.some(({ reason }) => reason === 'has an addon');
+  const preloads =
+    app.run === 'command' &&
+    [...findings.modules.values()].some(({ facts, source }) => facts.setsNodeOptions && !findings.isOwn(source.file));
+  if (!hasAddon && !preloads) return [];
+  for (const file of findings.files.keys()) if (!findings.isOwn(file)) findings.needsDisk.add(file);
+  return [
+    { name: 'every package', reason: hasAddon ? 'may be read by an addon' : 'may be loaded through NODE_OPTIONS' },
+  ];
+}
+
 export function settleUnpacking(
   findings: Findings,
   handOvers: readonly HandOver[],
@@ -82,14 +96,9 @@ export function settleUnpacking(
     unpacked.push({ name: carried.name, reason });
     for (const { file } of carried.files) findings.needsDisk.add(file);
   }
-  const { app } = findings.given;
-  // An installed program may hand the path of any of its files to its addon, which knows nothing of baked files.
-  if (!findings.isOwn(app.folder) && unpacked.some(({ reason }) => reason === 'has an addon')) {
-    for (const file of findings.files.keys()) findings.needsDisk.add(file);
-    unpacked.push({ name: 'all other packages', reason: 'may be read by an addon' });
-  }
   return [
     ...unpacked,
+    ...unpackAllInDoubt(findings, unpacked),
     ...ownBinaries.map((file) => ({ name: shownPath(file), reason: "is the app's own binary" })),
     ...handOvers.flatMap((handOver) => unpackHandedOver(findings, handOver)),
     ...unpack.filter((name) => path.isAbsolute(name)).map((place) => unpackPath(findings, place)),

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { bakedRoot, FILES } from '../../../runtime/archive/baked-tree';
 import { type CodeDescription, encodeCode } from '../../../runtime/archive/code-entry';
-import { moduleWrapper, systemWrapper } from '../../../runtime/archive/wrappers';
+import { moduleWrapper, systemWrapper, withImporter } from '../../../runtime/archive/wrappers';
 import type { Analysis } from '../../app';
 import { REACH, type TracedModule } from '../../app/findings';
 import { sourceText } from '../../app/modules/read-module';
@@ -11,12 +11,17 @@ import { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
 import { ownParts, readOwnFile } from '../../disk/own-package';
 import { byCodeUnit } from '../../disk/paths';
+import { BuildError } from '../../messages/errors';
+import { shownPath } from '../../messages/shown-path';
 import type { Item, MadeFile } from '../item';
 import { type CodeCache, type Compilable, type Compiler, codeCachesOf } from './code-cache';
 import type { Layout } from './layout';
 
 /** Less code than this compiles at start in under a millisecond, which isn't worth a process at every build. */
 const SMALLEST_CACHED_GROUP = 32 * 1024;
+
+/** A run uses little of a bundle, so a command does better with the code that it keeps on the disk. */
+const LARGEST_CACHED_FOR_COMMAND = 1024 * 1024;
 
 export const madeFrom = (bytes: Buffer): MadeFile => ({ digest: sha256(bytes), size: bytes.length, read: () => bytes });
 
@@ -75,18 +80,40 @@ export async function systemItems(
 export const isLoadedEarly = (module: TracedModule | undefined): boolean =>
   (module?.reach ?? REACH.perhaps) >= REACH.sometimes;
 
-function compilable(module: TracedModule, inArchive: string, { node, cache }: Compiler): Compilable {
+const textOf = ({ code, source, importsAt = [] }: TracedModule): string =>
+  code ? String(code.read()) : withImporter(sourceText(source), importsAt);
+
+/** V8 checks only the length of the source. The line ends stay, so that stack traces have their line numbers. */
+function blankFor(module: TracedModule, bytecode: CodeCache | undefined): { source: MadeFile; exportNames?: string[] } {
+  if (!bytecode?.extent[2])
+    throw new BuildError(
+      `Node could not compile "${shownPath(module.source.file)}" to bytecode.`,
+      'Check that this version of Node runs it, or leave out --hide-source.',
+    );
+  const { parse }: typeof import('cjs-module-lexer') = require('cjs-module-lexer');
+  const text = textOf(module);
+  return {
+    source: madeFrom(Buffer.from(text.replace(/[^\n]/g, ' '))),
+    exportNames: module.shape ? undefined : parse(text).exports,
+  };
+}
+
+function compilable(module: TracedModule, inArchive: string, { node, cache }: Compiler, isHidden: boolean): Compilable {
   const file = path.join(bakedRoot(node.target.platform), inArchive.slice(FILES.length));
   const { format, code, map, source } = module;
   return {
-    wrapper: moduleWrapper(format, format === 'module' ? pathToFileURL(file).href : file, map !== undefined),
+    wrapper: moduleWrapper(
+      format,
+      format === 'module' ? pathToFileURL(file).href : file,
+      map !== undefined && !isHidden,
+    ),
     digest: code?.digest ?? cache.digestOf(source),
-    text: () => (code ? String(code.read()) : sourceText(source)),
+    text: () => textOf(module),
   };
 }
 
 export async function moduleItems(
-  { findings, untraced }: Analysis,
+  { findings, untraced, hidden }: Analysis,
   layout: Layout,
   compiler: Compiler | undefined,
 ): Promise<Item[]> {
@@ -98,15 +125,20 @@ export async function moduleItems(
 
   // An unpacked module's name isn't known yet, and a code cache holds the name. The app's own code is a group apart,
   // so that a change to it leaves the packages' caches valid.
+  const isHidden = (module: TracedModule): boolean => hidden.has(module.source.file);
+  const largest = findings.given.app.run === 'command' ? LARGEST_CACHED_FOR_COMMAND : Number.POSITIVE_INFINITY;
   const cacheable = modules.filter(
-    ({ module }) => isLoadedEarly(module) && !findings.needsDisk.has(module.source.file),
+    ({ module }) =>
+      isHidden(module) ||
+      (isLoadedEarly(module) && !findings.needsDisk.has(module.source.file) && module.source.size <= largest),
   );
   const caches = new Map<TracedModule, CodeCache | undefined>();
   const compileGroup = async (isOwn: boolean): Promise<void> => {
     const group = cacheable.filter(({ module }) => findings.isOwn(module.source.file) === isOwn);
-    if (!compiler || group.reduce((sum, { module }) => sum + module.source.size, 0) < SMALLEST_CACHED_GROUP) return;
+    const isSmall = group.reduce((sum, { module }) => sum + module.source.size, 0) < SMALLEST_CACHED_GROUP;
+    if (!compiler || (isSmall && !group.some(({ module }) => isHidden(module)))) return;
     const made = await codeCachesOf(
-      group.map(({ module, at }) => compilable(module, at, compiler)),
+      group.map(({ module, at }) => compilable(module, at, compiler, isHidden(module))),
       compiler,
     );
     for (const [position, { module }] of group.entries()) caches.set(module, made[position]);
@@ -130,6 +162,16 @@ export async function moduleItems(
       mapped: map && true,
     };
     const rest = at.slice(FILES.length);
+    if (isHidden(module)) {
+      const blank = blankFor(module, caches.get(module));
+      const content = codeEntry(
+        { ...description, mapped: undefined, hidden: true, exportNames: blank.exportNames },
+        blank.source,
+        caches.get(module),
+        cache,
+      );
+      return [{ path: `code${rest}`, content }];
+    }
     const entry = {
       path: `code${rest}`,
       content: codeEntry(description, code, caches.get(module), cache),

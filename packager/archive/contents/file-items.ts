@@ -1,13 +1,17 @@
 // Makes the entries under files/: the tree that the app sees.
+import type { Analysis } from '../../app';
 import type { Findings } from '../../app/findings';
 import { type Asset, checkDistinct } from '../../app/project/asset-folders';
 import type { DiskFile } from '../../disk/disk-file';
 import { byCodeUnit } from '../../disk/paths';
 import type { Item } from '../item';
-import { isLoadedEarly } from './code-items';
+import { isLoadedEarly, madeFrom } from './code-items';
 import type { Layout } from './layout';
 
 type FileItem = Item & { readonly content: DiskFile };
+
+/** What is in the place of a hidden module, for whatever reads or runs it as a file. */
+const HIDDEN_SOURCE = "throw new Error('The source of this file was hidden with --hide-source.');\n";
 
 /** package.json files and imported JSON are small and are read at start, where loading zlib would cost more. */
 const LARGEST_PLAIN_JSON = 256 * 1024;
@@ -39,7 +43,7 @@ function linkItems({ links }: Layout, files: readonly Item[]): Item[] {
 }
 
 export function fileItems(
-  findings: Findings,
+  { findings, hidden }: Analysis,
   layout: Layout,
   assets: readonly Asset[],
   emptyFolders: readonly string[],
@@ -66,8 +70,11 @@ export function fileItems(
   });
   checkDistinct(files.map(({ path, content }) => [path, content.file]));
 
+  const stub = madeFrom(Buffer.from(HIDDEN_SOURCE));
+  const shown = files.map((item): Item => (hidden.has(item.content.file) ? { ...item, content: stub } : item));
+
   const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders];
   const folderItems = [...new Set(folders)].flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path }));
   const links = linkItems(layout, [...folderItems, ...files]);
-  return [...folderItems, ...[...files, ...links].sort((one, other) => byCodeUnit(one.path, other.path))];
+  return [...folderItems, ...[...shown, ...links].sort((one, other) => byCodeUnit(one.path, other.path))];
 }

@@ -30,7 +30,7 @@ export interface Contents {
 type Gathered = Contents & { readonly manifest: AppManifest };
 
 const LOADER_PARTS = ['loader.js', 'children.js', 'fs-view.js'];
-const APP_PARTS = [...LOADER_PARTS, 'compile.js', 'disk.js', 'esm.js', 'source-maps.js'];
+const APP_PARTS = [...LOADER_PARTS, 'compile.js', 'disk.js', 'esm.js', 'source-maps.js', 'warm-code.js'];
 
 const jsonItem = (path: string, value: unknown): Item => ({
   path,
@@ -54,7 +54,7 @@ async function appContents(
     systemItems(parts, target.cacheFolder, compiler),
     moduleItems(analysis, layout, compiler),
   ]);
-  const files = fileItems(findings, layout, assets, named.emptyFolders);
+  const files = fileItems(analysis, layout, assets, named.emptyFolders);
   const leftOut = leftOutOf(findings, layout);
   return {
     parts,
@@ -91,7 +91,10 @@ export async function gatherContents(
   target: Target,
 ): Promise<Contents> {
   const { settings, node, cache } = target;
-  const compiler = settings.codeCache && node.runsHere ? { node, nodeOptions: settings.nodeOption, cache } : undefined;
+  const compiler =
+    (settings.codeCache || settings.hideSource) && node.runsHere
+      ? { node, nodeOptions: settings.nodeOption, cache }
+      : undefined;
   const { parts, items, manifest } = analysis
     ? await appContents(analysis, named, target, compiler)
     : await serverContents(named, target, compiler);

@@ -8,7 +8,7 @@ import { leftOutPaths } from '../../app/project/whole-project';
 import { nameInWorkingFolder } from '../../app/project/working-folder';
 import type { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
-import { ownVersion } from '../../disk/own-package';
+import { ownBuildId, ownVersion } from '../../disk/own-package';
 import { withSlashes } from '../../disk/paths';
 import type { NodeBinary } from '../../executable/node/node-binary';
 import { supportsExecArgv } from '../../executable/node/version';
@@ -90,7 +90,9 @@ export function manifestOf(
     dataName: settings.dataName,
     showsAtCwd: settings.showsAtCwd,
     startUp: isEmpty(startUp) ? undefined : startUp,
-    hideConsole: settings.hideConsole || undefined,
+    hidesSource: (settings.hideSource && app.entry !== undefined) || undefined,
+    codeKey:
+      app.run === 'command' && app.entry && settings.codeCache ? `${settings.dataName} ${ownBuildId()}` : undefined,
     spa: settings.spa,
     external: settings.external,
     nodeOptions: supportsExecArgv(node.version) ? [] : settings.nodeOption,
@@ -106,7 +108,9 @@ export function leftOutOf(findings: Findings, layout: Layout): LeftOut[] {
     const flag =
       reason === REASON.excluded
         ? 'no --exclude for it'
-        : `--include ${quotedForShell(name.startsWith('../') ? name : `./${name}`)}`;
+        : reason === REASON.hidden
+          ? 'no --hide-source'
+          : `--include ${quotedForShell(name.startsWith('../') ? name : `./${name}`)}`;
     return at === undefined || reason === REASON.forTools ? [] : { path: at, name, reason, flag };
   });
 }

@@ -1,5 +1,10 @@
 import fs from 'node:fs';
 
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
+
 export const alignUp = (size: number, alignment: number): number => Math.ceil(size / alignment) * alignment;
 
 export const readUint64 = (bytes: Buffer, position: number): number => Number(bytes.readBigUInt64LE(position));

@@ -1,14 +1,15 @@
 // Reads the headers of a 64-bit little-endian ELF file, as elf(5) describes them.
-import { readCString, readUint64 } from './bytes';
+import { readCString, readUint64, writeUint64 } from './bytes';
 
 export const ELF_MAGIC = 0x464c457f;
 export const ELF_64_BIT = 2;
 
-/** Offsets in the file header. */
+/** Offsets in the file header, and its size. */
 export const ELF_HEADER = {
   class: 4,
   byteOrder: 5,
   system: 7,
+  type: 16,
   machine: 18,
   segmentTable: 32,
   sectionTable: 40,
@@ -16,6 +17,7 @@ export const ELF_HEADER = {
   segmentCount: 56,
   sectionCount: 60,
   sectionNamesIndex: 62,
+  size: 64,
 } as const;
 
 /** Offsets in a program header, and its size. */
@@ -38,7 +40,7 @@ export const SEGMENT_ALIGNMENT = 65536;
 
 export const PT_LOAD = 1;
 const PT_DYNAMIC = 2;
-const PT_INTERP = 3;
+export const PT_INTERP = 3;
 export const PT_NOTE = 4;
 
 const DYNAMIC_ENTRY_SIZE = 16;
@@ -46,13 +48,13 @@ const DT_NEEDED = 1;
 export const DT_STRTAB = 5;
 
 export interface ElfSegment {
-  /** Where its program header is in the file. */
-  readonly header: number;
   readonly type: number;
+  readonly flags: number;
   readonly offset: number;
   readonly address: number;
   readonly fileSize: number;
   readonly memorySize: number;
+  readonly align: number;
 }
 
 export function readElfSegments(image: Buffer): ElfSegment[] {
@@ -60,17 +62,29 @@ export function readElfSegments(image: Buffer): ElfSegment[] {
   return Array.from({ length: image.readUInt16LE(ELF_HEADER.segmentCount) }, (_, index) => {
     const header = table + index * image.readUInt16LE(ELF_HEADER.segmentEntrySize);
     return {
-      header,
       type: image.readUInt32LE(header),
+      flags: image.readUInt32LE(header + ELF_SEGMENT.flags),
       offset: readUint64(image, header + ELF_SEGMENT.offset),
       address: readUint64(image, header + ELF_SEGMENT.address),
       fileSize: readUint64(image, header + ELF_SEGMENT.fileSize),
       memorySize: readUint64(image, header + ELF_SEGMENT.memorySize),
+      align: readUint64(image, header + ELF_SEGMENT.align),
     };
   });
 }
 
-export function readDynamicEntries(image: Buffer): { tag: number; value: number }[] {
+export function writeElfSegment(segment: ElfSegment): Buffer {
+  const header = Buffer.alloc(ELF_SEGMENT.size);
+  header.writeUInt32LE(segment.type);
+  header.writeUInt32LE(segment.flags, ELF_SEGMENT.flags);
+  for (const field of ['offset', 'address', 'fileSize', 'memorySize', 'align'] as const) {
+    writeUint64(header, segment[field], ELF_SEGMENT[field]);
+  }
+  writeUint64(header, segment.address, ELF_SEGMENT.physicalAddress);
+  return header;
+}
+
+function readDynamicEntries(image: Buffer): { tag: number; value: number }[] {
   const { offset = 0, fileSize = 0 } = readElfSegments(image).find(({ type }) => type === PT_DYNAMIC) ?? {};
   return Array.from({ length: Math.floor(fileSize / DYNAMIC_ENTRY_SIZE) }, (_, index) => {
     const entry = offset + index * DYNAMIC_ENTRY_SIZE;

@@ -17,7 +17,7 @@ export { supportsExecArgv } from '../node/version';
 export type { ExecutableRequest, Slot, WindowsDetails } from './request';
 
 /** Raise this when the same inputs come to make another base. */
-const BASE_FORMAT = 2;
+const BASE_FORMAT = 3;
 const MAX_CACHED_BYTES = 2 * 2 ** 30;
 
 /** A note's size has 32 bits, and the boot script needs some of it. */
@@ -31,10 +31,10 @@ export function archiveLimit(target: Target): number {
 }
 
 function baseFileFor(request: ExecutableRequest): string {
-  const { node, bootScript, keepSymbols, windows, cacheFolder } = request;
+  const { node, bootScript, keepSymbols, locales, windows, cacheFolder } = request;
   const isWindows = node.target.platform === 'win32';
   const details = isWindows && { ...windows, icon: windows.icon === undefined ? '' : sha256(readIcon(windows.icon)) };
-  const inputs = [BASE_FORMAT, ownVersion, node.id, bootScript, seaConfig(request), keepSymbols, details];
+  const inputs = [BASE_FORMAT, ownVersion, node.id, bootScript, seaConfig(request), keepSymbols, locales, details];
   const key = sha256(JSON.stringify(inputs)).slice(0, 24);
   return path.join(cacheFolder, 'bases', `${node.target.name}-${node.version}-${key}`);
 }

@@ -1,12 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { FUSE } from '../node/examine';
 import { makeBlob, type SeaBlob } from './blob';
+import type { Range } from './bytes';
 import { makeElfBase } from './elf-base';
 import { countExports } from './elf-exports';
-import { injectIntoElf } from './elf-own-injection';
+import { trimLocales } from './locales';
 import { makeMachOBase } from './mach-o-base';
 import { makePeBase } from './pe-base';
-import { type Injected, injectPlaceholder } from './postject';
+import { injectPlaceholder } from './postject';
 import type { ExecutableRequest } from './request';
 import { type Base, type SlotLayout, UnexpectedLayout } from './slot-layout';
 import { editWindowsResources } from './windows-resources';
@@ -21,12 +23,22 @@ export async function copyNode({ node, windows }: ExecutableRequest, file: strin
   if (node.target.platform === 'win32') await editWindowsResources(file, windows);
 }
 
-async function arrange({ node, keepSymbols }: ExecutableRequest, injected: Injected, blob: SeaBlob): Promise<Base> {
-  if (node.target.platform === 'win32') return makePeBase(injected, blob);
+async function arrange(request: ExecutableRequest, file: string, blob: SeaBlob): Promise<Base> {
+  const { node, keepSymbols, locales } = request;
+  const trim = (image: Buffer): Range | undefined => (locales.length > 0 ? trimLocales(image, locales) : undefined);
   const original = await fs.promises.readFile(node.file);
+  // First, so that a misspelt locale doesn't wait for postject.
+  const unusedInOriginal = trim(original);
+  await copyNode(request, file);
+  const injected = await injectPlaceholder(node, file, 0);
+  const unused = trim(injected.image);
+  if (node.target.platform === 'win32') return makePeBase(injected, blob);
   if (node.target.platform === 'darwin') return makeMachOBase(injected, blob, original);
-  const losesExports = countExports(injected.image) < countExports(original);
-  return makeElfBase(losesExports ? injectIntoElf(original, keepSymbols) : injected, blob, keepSymbols);
+  if (countExports(injected.image) >= countExports(original)) {
+    return makeElfBase(injected.image, original, blob, { keepSymbols, unused });
+  }
+  original.write(`${FUSE}:1`, original.indexOf(`${FUSE}:0`));
+  return makeElfBase(original, original, blob, { keepSymbols, unused: unusedInOriginal });
 }
 
 /** Writes a base to `file`, and uses the rest of that folder as it likes. */
@@ -34,10 +46,8 @@ export async function makeBase(request: ExecutableRequest, file: string): Promis
   const { node, reporter } = request;
   const blob = await makeBlob(request, path.dirname(file));
   reporter.progress({ task: `Preparing Node ${node.version} for ${node.target.name} (once)` });
-  await copyNode(request, file);
-  const injected = await injectPlaceholder(node, file, 0);
   try {
-    const { parts, layout } = await arrange(request, injected, blob);
+    const { parts, layout } = await arrange(request, file, blob);
     await fs.promises.writeFile(file, parts);
     return { layout };
   } catch (error) {

@@ -5,6 +5,7 @@ import { BuildError } from '../../messages/errors';
 import { withDraftFolder } from '../node/draft-folder';
 import { ASSET_LENGTH_SIZE, makeBlob } from './blob';
 import { readAt, writeAt, writeUint64 } from './bytes';
+import { trimLocales } from './locales';
 import { copyNode } from './make-base';
 import { injectPlaceholder } from './postject';
 import type { ExecutableRequest } from './request';
@@ -29,6 +30,7 @@ export async function injectWithPostject(request: ExecutableRequest, fd: number,
     const file = path.join(folder, 'executable');
     await copyNode(request, file);
     const { image, blobOffset } = await injectPlaceholder(node, file, blob.length);
+    if (request.locales.length > 0) trimLocales(image, request.locales);
     blob.copy(image, blobOffset);
     writeAt(fd, 0, image);
     fs.ftruncateSync(fd, image.length);

@@ -9,12 +9,16 @@ export interface WindowsDetails {
   readonly company?: string;
   readonly copyright?: string;
   readonly version?: string;
+  /** Windows opens a console for a program unless it is marked as one with windows of its own. */
+  readonly hideConsole?: boolean;
 }
 
 export interface ExecutableRequest extends BlobRequest {
   /** A temporary path beside the output. Other temporary files there start with this name and a dot. */
   readonly file: string;
   readonly keepSymbols: boolean;
+  /** Empty for all. */
+  readonly locales: readonly string[];
   readonly windows: WindowsDetails;
 }
 

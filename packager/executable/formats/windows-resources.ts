@@ -9,6 +9,7 @@ type Entries = NtExecutableResource['entries'];
 const US_ENGLISH_UNICODE = { lang: 1033, codepage: 1200 };
 const LARGEST_VERSION_PART = 0xffff;
 const APPLICATION_FILE = 1;
+const GUI_SUBSYSTEM = 2;
 const WINDOWS_NT = 0x40004;
 /** The whole version resource has a 16-bit length. */
 const LONGEST_TEXT = 1024;
@@ -62,5 +63,6 @@ export async function editWindowsResources(file: string, details: WindowsDetails
   setDetails(resEdit, resources.entries, details);
   if (details.icon !== undefined) setIcon(resEdit, resources.entries, details.icon);
   resources.outputResource(executable);
+  if (details.hideConsole) executable.newHeader.optionalHeader.subsystem = GUI_SUBSYSTEM;
   await fs.promises.writeFile(file, new Uint8Array(executable.generate()));
 }

@@ -37,7 +37,15 @@ class Primary {
   private fork(lastPause: number): void {
     if (this.state === 'stopping') return;
     const born = performance.now();
-    const worker = this.cluster.fork({ [WORKER_VARIABLE]: this.socketFile?.draft ?? this.options.socket ?? '' });
+    let worker: Worker;
+    try {
+      worker = this.cluster.fork({ [WORKER_VARIABLE]: this.socketFile?.draft ?? this.options.socket ?? '' });
+    } catch (error) {
+      // The workers that are left go on serving.
+      this.logger.error(`error: ${(error as Error).message}`);
+      if (this.workers.size === 0) this.stop(1);
+      return;
+    }
     this.workers.add(worker);
     worker.on('message', (message) => this.onMessage(worker, asWorkerMessage(message)));
     // Writing to a worker that has just died fails, and its end is dealt with below.

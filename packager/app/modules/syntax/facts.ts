@@ -30,6 +30,8 @@ export interface Facts {
   readonly hooksCompiling: boolean;
   /** True if it may register hooks for `import`. */
   readonly hooksImports: boolean;
+  /** True if it may give options to a Node that it starts. */
+  readonly setsNodeOptions: boolean;
   /** True if it may read source maps. */
   readonly readsMaps: boolean;
   /** These three are gathered only for the user's own code. */
@@ -43,6 +45,7 @@ export const NO_FACTS: Facts = {
   hooksResolution: false,
   hooksCompiling: false,
   hooksImports: false,
+  setsNodeOptions: false,
   readsMaps: false,
   paths: [],
   relativeNames: [],
@@ -73,6 +76,38 @@ function lineFinder(source: string, original: LineMapper): (node: AnyNode) => nu
   };
 }
 
+function hooksIn(
+  source: string,
+): Pick<Facts, 'hooksResolution' | 'hooksCompiling' | 'hooksImports' | 'setsNodeOptions' | 'readsMaps'> {
+  return {
+    hooksResolution: HOOKS_RESOLUTION.test(source),
+    hooksCompiling: HOOKS_COMPILING.test(source),
+    hooksImports: /["'](node:)?module["']/.test(source) && /\bregister(Hooks)?\b/.test(source),
+    setsNodeOptions: /\.NODE_OPTIONS\s*\+?=[^=]/.test(source),
+    readsMaps: READS_MAPS.test(source),
+  };
+}
+
+const SPECIFIER = /\b(require(?:\.resolve)?|import|from)([ (]{0,9})["']([^"'\n]{1,200})["']/g;
+
+/** What a text seems to import, for one that can't be parsed or isn't worth it. */
+export function seemingLoads(source: string): Load[] {
+  const loads = Array.from(source.matchAll(SPECIFIER), ([, word = '', gap = '', pattern = '']): Load => {
+    const kind = word.startsWith('require') ? 'require' : 'import';
+    return { pattern, kind, when: 'guarded', isLazy: kind === 'import' && gap.includes('('), line: 1 };
+  });
+  return [...new Map(loads.map((load) => [load.kind + load.pattern, load])).values()];
+}
+
+export function skimmedFacts(source: string): Facts {
+  return {
+    ...NO_FACTS,
+    ...hooksIn(source),
+    loads: [...seemingLoads(source), { pattern: UNKNOWN, kind: 'require', when: 'guarded', line: 1 }],
+    opacity: { reason: LOADS_BY_NAME, line: 1 },
+  };
+}
+
 export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper = (line) => line): Facts {
   const lineOf = lineFinder(tree.source, original);
   const sites: LoadSite[] = [];
@@ -98,12 +133,7 @@ export function factsOf(tree: SyntaxTree, isOwn: boolean, original: LineMapper =
     const certainty = literal === undefined && when === 'static' ? 'conditional' : when;
     return patterns.map((pattern) => ({ pattern, kind, when: certainty, isLazy, line: lineOf(node) }));
   });
-  const hooks = {
-    hooksResolution: HOOKS_RESOLUTION.test(tree.source),
-    hooksCompiling: HOOKS_COMPILING.test(tree.source),
-    hooksImports: /["'](node:)?module["']/.test(tree.source) && /\bregister(Hooks)?\b/.test(tree.source),
-    readsMaps: READS_MAPS.test(tree.source),
-  };
+  const hooks = hooksIn(tree.source);
   if (!isOwn || !evaluator) return { loads, opacity, ...hooks, paths: [], relativeNames: [], names: [] };
 
   const paths = pathSites(tree, evaluator, sites).map(({ node, pattern, use }) => ({
