@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 debian qemu-user-static libc6-arm64-cross libstdc++6-arm64-cross wine wine64 llvm binutils osslsigncode openssl \
-  gcc libc6-dev zip unzip shellcheck curl libatomic1
+  gcc libc6-dev zip unzip shellcheck curl libatomic1 tini
 conda_forge sigtool sigtool
 conda_forge actionlint actionlint
 conda_forge check-jsonschema check-jsonschema

@@ -40,11 +40,64 @@ jobs:
           node-version: lts/*
           package-manager-cache: false
       - run: npm ci
-      - run: node bin/baked-pack.js build demo-app --target all --out-dir release --archives
+      - run: |
+          case "${GITHUB_REF:-}" in refs/tags/*) set -- --archives ;; esac
+          node bin/baked-pack.js build demo-app --target all --out-dir release "$@"
       - uses: actions/upload-artifact@v6
         with:
-          name: release
-          path: release
+          name: linux-x64
+          path: |-
+            release/*-linux-x64
+            release/*-linux-x64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: linux-arm64
+          path: |-
+            release/*-linux-arm64
+            release/*-linux-arm64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: macos-x64
+          path: |-
+            release/*-macos-x64
+            release/*-macos-x64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: macos-arm64
+          path: |-
+            release/*-macos-arm64
+            release/*-macos-arm64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: windows-x64
+          path: |-
+            release/*-windows-x64
+            release/*-windows-x64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: windows-arm64
+          path: |-
+            release/*-windows-arm64
+            release/*-windows-arm64.*
+          retention-days: 1
+          if-no-files-found: error
+      - uses: actions/upload-artifact@v6
+        with:
+          name: checksums
+          path: |-
+            release/SHA256SUMS
+            release/THIRD-PARTY-NOTICES.txt
+          retention-days: 1
           if-no-files-found: error
 
   smoke-test:
@@ -69,7 +122,7 @@ jobs:
     steps:
       - uses: actions/download-artifact@v7
         with:
-          name: release
+          name: ${{ matrix.target }}
           path: release
       - name: Run the executable
         shell: bash
@@ -106,11 +159,16 @@ jobs:
     steps:
       - uses: actions/download-artifact@v7
         with:
-          name: release
+          merge-multiple: true
           path: release
       - run: sha256sum --check SHA256SUMS
         working-directory: release
       - env:
           GH_TOKEN: ${{ github.token }}
           GH_REPO: ${{ github.repository }}
-        run: gh release create "$GITHUB_REF_NAME" release/* --verify-tag --generate-notes
+        run: |
+          if gh release view "$GITHUB_REF_NAME" > /dev/null 2>&1; then
+            gh release upload "$GITHUB_REF_NAME" release/* --clobber
+          else
+            gh release create "$GITHUB_REF_NAME" release/* --verify-tag --generate-notes
+          fi

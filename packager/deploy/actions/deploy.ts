@@ -9,7 +9,7 @@ import { type Server, survey, withAbsoluteFolder } from '../remote/survey';
 import { visit } from '../remote/visit';
 import { DATABASE_VARIABLE } from '../values/database-url';
 import { newVariables } from '../values/new-variables';
-import { withExecutable } from './executable';
+import { runsFromStart, withExecutable } from './executable';
 
 const MEGABYTE = 1e6;
 
@@ -23,8 +23,11 @@ function checkServer({ environment }: Job, server: Server, cronEntries: CronEntr
 }
 
 /** What stays with a release, so that a rollback starts and checks it as it was deployed. */
-function releaseSettings({ config, environment }: Job): string {
+function releaseSettings(job: Job, server: Server): string {
+  const { config, environment } = job;
   return assignments({
+    started: runsFromStart(job, server) ? 'yes' : undefined,
+    port: config.port,
     health: config.health,
     url: environment.url?.origin,
     arguments: config.args.map(quote).join(' '),
@@ -62,9 +65,9 @@ export async function deploy(requested: Job): Promise<number> {
   checkServer(job, server, cronEntries);
   const variables = {
     ...toolVariables(config, environment),
-    new_variables: await newVariables(config.variables, server),
+    new_variables: await newVariables(config, server),
     migrate: config.migrate,
-    release_settings: releaseSettings(job),
+    release_settings: releaseSettings(job, server),
     release_crontab: releaseCrontab(cronEntries, server),
   };
   const release = await withExecutable(job, server, (file) => send(job, file, variables));

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { readJsonFile } from '../../disk/json-file';
 import { withCleanUp } from '../../disk/on-interrupt';
 import { build } from '../../index';
 import { BuildError } from '../../messages/errors';
@@ -13,6 +14,19 @@ export function checkGivenExecutable(file: string): void {
   if (stats?.isFile() && stats.size > 0) return;
   const cause = `The executable "${file}" ${stats ? 'is empty or no file' : 'does not exist'}.`;
   throw new BuildError(cause, 'Name the output of "baked-pack build", or leave out --executable.');
+}
+
+/**
+ * A project with a start script runs by that. But an app that has had shared/ as its working directory keeps it, since
+ * it would no longer find what it wrote there.
+ */
+export function runsFromStart({ config, executable }: Job, server: Server): boolean {
+  if (executable || config.start !== undefined) return !executable && config.start === true;
+  const folder = path.dirname(config.file);
+  const file = path.join(folder, 'package.json');
+  if (config.app !== folder || server.runsInShared || !fs.existsSync(file)) return false;
+  const { scripts, bin } = readJsonFile(file) as { scripts?: Record<string, unknown>; bin?: unknown };
+  return !bin && Boolean(scripts?.start ?? scripts?.['start:prod']);
 }
 
 async function buildInto(out: string, job: Job, server: Server): Promise<void> {
@@ -29,7 +43,15 @@ async function buildInto(out: string, job: Job, server: Server): Promise<void> {
   process.chdir(path.dirname(config.file));
   try {
     // A Node decides the target, whichever ones package.json names.
-    const { warnings } = await build({ app: config.app, assets, node, target: node ? [] : target, out, onProgress });
+    const { warnings } = await build({
+      app: config.app,
+      start: runsFromStart(job, server) || config.start,
+      assets,
+      node,
+      target: node ? [] : target,
+      out,
+      onProgress,
+    });
     for (const warning of warnings) terminal.warn(warning);
   } finally {
     process.chdir(startedIn);

@@ -16,7 +16,7 @@ async function setUpServer(job: Job, server: Server): Promise<number> {
   );
   const variables = {
     ...toolVariables(config, environment),
-    new_variables: await newVariables(config.variables, server, environment.database),
+    new_variables: await newVariables(config, server, environment.database),
   };
   const commands = ['write_config_files() {', ...writes, '}', 'make_layout', 'run_locked init'].join('\n');
   return (await visit(job, { commands, variables })).steps;

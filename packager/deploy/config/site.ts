@@ -35,3 +35,11 @@ function readTls(entry: Entry, url: URL): Site['tls'] {
     key: readServerPath(key ?? entry.lacks('key', '/etc/ssl/shop/privkey.pem')),
   };
 }
+
+/** Where nginx takes visitors in, as seen from the server itself. */
+export function entranceOf({ url, tls, address = '0.0.0.0' }: Site): string {
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;
+  // With an https URL and no certificate, TLS ends at a proxy in front, which comes to port 80.
+  const port = tls ? url.port || '443' : (url.protocol === 'http:' && url.port) || '80';
+  return `${tls ? 'https' : 'http'}://${net.isIPv6(host) ? `[${host}]` : host}:${port}`;
+}

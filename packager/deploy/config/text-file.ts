@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { parseEnv } from 'node:util';
 import { BuildError } from '../../messages/errors';
 
 const MAX_BYTES = 256 * 1024;
@@ -12,6 +13,11 @@ export function readTextFile(file: string): string {
   } catch (cause) {
     throw new BuildError(`"${file}" is not UTF-8 text.`, 'Save it as UTF-8.', { cause });
   }
+}
+
+/** The .env beside deploy.yml, which may be absent. */
+export function readLocalEnv(file: string): NodeJS.Dict<string> {
+  return (fs.existsSync(file) ? parseEnv(readTextFile(file)) : {}) as NodeJS.Dict<string>;
 }
 
 function readBytes(file: string): Buffer {

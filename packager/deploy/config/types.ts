@@ -6,6 +6,10 @@ export interface DeployConfig {
   readonly app: string | undefined;
   /** As `--assets` takes them, relative to the file. */
   readonly assets: readonly string[];
+  /** Whether the app runs as with `npm start`. Undefined leaves that to the project and the server. */
+  readonly start: boolean | undefined;
+  /** The port of the app's that nginx is to reach, if it has several. */
+  readonly port: number | undefined;
   readonly keep: number;
   readonly args: readonly string[];
   readonly health: string | undefined;

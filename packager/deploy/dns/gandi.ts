@@ -15,7 +15,9 @@ export function gandi(keys: Keys): Provider {
   const recordsOf = ({ zone, name }: Alias): string => `${base}/livedns/domains/${zone}/records/${name}`;
   return {
     async list(alias: Alias): Promise<DnsRecord[]> {
-      const sets = asList<RecordSet>(await callApi({ method: 'GET', url: recordsOf(alias), headers }, keys));
+      const sets = asList<RecordSet>(
+        await callApi({ method: 'GET', url: recordsOf(alias), headers, absent: [] }, keys),
+      );
       return sets.flatMap((set) => set.rrset_values.map((target) => ({ type: set.rrset_type, target })));
     },
     async save(alias: Alias): Promise<void> {

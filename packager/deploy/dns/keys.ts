@@ -1,12 +1,10 @@
-import fs from 'node:fs';
-import { parseEnv } from 'node:util';
 import { BuildError } from '../../messages/errors';
-import { readTextFile } from '../config/text-file';
+import { readLocalEnv } from '../config/text-file';
 import type { Keys } from './provider';
 
 /** From the environment, or else from the local .env. They never go to the server. */
 export function readKeys(file: string): Keys {
-  const saved = (fs.existsSync(file) ? parseEnv(readTextFile(file)) : {}) as NodeJS.Dict<string>;
+  const saved = readLocalEnv(file);
   const secrets: string[] = [];
   const optional = (name: string): string | undefined => (process.env[name] || saved[name])?.trim() || undefined;
   return {

@@ -26,6 +26,8 @@ export interface Call {
   readonly url: string;
   readonly headers?: Record<string, string>;
   readonly body?: string;
+  /** What a 404 stands for, if it is no failure. */
+  readonly absent?: unknown;
 }
 
 const TIMEOUT_MS = 30_000;
@@ -53,7 +55,7 @@ function parse(text: string): unknown {
 }
 
 /** Returns the answer's JSON. */
-export async function callApi({ method, url, headers, body }: Call, keys: Keys): Promise<unknown> {
+export async function callApi({ method, url, headers, body, absent }: Call, keys: Keys): Promise<unknown> {
   const { host, pathname } = new URL(url);
   const allHeaders = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...headers };
   const signal = AbortSignal.timeout(TIMEOUT_MS);
@@ -66,6 +68,7 @@ export async function callApi({ method, url, headers, body }: Call, keys: Keys):
     });
   const answer = parse(text);
   if (response.ok) return answer;
+  if (response.status === 404 && absent !== undefined) return absent;
   const { message = response.statusText } = (answer ?? {}) as { message?: unknown };
   const shown = keys.hide(String(message)).slice(0, MAX_MESSAGE_LENGTH);
   throw new BuildError(

@@ -19,7 +19,7 @@ function entrance(site: Site, server: Server): string {
   const { url, tls } = site;
   // With an https URL and no certificate, TLS ends at a proxy in front, which comes to port 80.
   if (!tls) return listen(site, server, (url.protocol === 'http:' && url.port) || HTTP_PORT);
-  return `${listen(site, server, `${url.port || HTTPS_PORT} ssl`)}
+  return `${listen(site, server, `${url.port || HTTPS_PORT} ssl${server.http2 === 'flag' ? ' http2' : ''}`)}${server.http2 === 'directive' ? '\n  http2 on;' : ''}
   ssl_certificate "${tls.certificate}";
   ssl_certificate_key "${tls.key}";
   ssl_protocols TLSv1.2 TLSv1.3;`;
@@ -59,12 +59,24 @@ server {
   ${entrance(site, server)}
   server_name ${url.hostname};
   client_max_body_size ${maxBody};
+  large_client_header_buffers 4 16k;
+
+  gzip on;
+  gzip_vary on;
+  gzip_proxied any;
+  gzip_min_length 1024;
+  gzip_types text/plain text/css text/csv text/xml text/javascript application/javascript application/json
+    application/xml application/manifest+json application/wasm image/svg+xml;
 
   location / {
     proxy_pass http://${key};
     proxy_http_version 1.1;
     proxy_next_upstream error;
     proxy_read_timeout 1h;
+    # An answer's headers, its cookies included, must fit in the first buffer.
+    proxy_buffer_size 32k;
+    proxy_buffers 8 32k;
+    proxy_busy_buffers_size 64k;
     proxy_set_header Host ${host};
     proxy_set_header Upgrade $http_upgrade;
     proxy_set_header Connection $${key}_connection;

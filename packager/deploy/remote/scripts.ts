@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { ownRoot } from '../../disk/own-package';
+import { entranceOf } from '../config/site';
 import type { DeployConfig, Environment } from '../config/types';
 import { assignments, type ShellVariables } from './shell';
 
@@ -55,7 +56,14 @@ export function visitScript(
   commands: string,
 ): string {
   const { keep, timeouts } = config;
-  const inputs = { mark: MARK, keep, drain_timeout: timeouts.drain, migrate_timeout: timeouts.migrate, ...variables };
+  const inputs = {
+    mark: MARK,
+    entrance: environment.site && entranceOf(environment.site),
+    keep,
+    drain_timeout: timeouts.drain,
+    migrate_timeout: timeouts.migrate,
+    ...variables,
+  };
   // A variable that the login happens to export would stay exported, and hand its new value to every program.
   const names = Object.keys(inputs).join(' ');
   return `unset me ${names}\n${assignments(inputs)}${library(config, environment, VISIT_PARTS)}\n${commands}\n`;

@@ -1,3 +1,4 @@
+import { compareVersions } from '../../executable/node/version';
 import { BuildError } from '../../messages/errors';
 import type { ServiceKind } from '../config/types';
 import { SERVER_PATH, SERVER_PATH_REMEDY, USER } from '../config/values';
@@ -15,6 +16,10 @@ export interface Server {
   readonly service: ServiceKind;
   /** The names that have a value in shared/.env. */
   readonly variables: ReadonlySet<string>;
+  /** How its nginx is told to speak HTTP/2, if it can: since 1.25.1 by a directive. */
+  readonly http2?: 'flag' | 'directive';
+  /** True if the live release has shared/ as its working directory, where it may keep data by relative paths. */
+  readonly runsInShared?: boolean;
   readonly hasCron: boolean;
   readonly hasIpv6: boolean;
   readonly logrotateFolder: string | undefined;
@@ -37,11 +42,16 @@ export async function survey(job: Job, checks: string[]): Promise<Server> {
     target: `${fact('system').toLowerCase()}-${PROCESSORS[fact('machine')] ?? fact('machine')}`,
     service: job.environment.service ?? (fact('service') as ServiceKind),
     variables: new Set(fact('variables').split(' ')),
+    http2: facts.has('http2') ? http2Of(fact('http2')) : undefined,
+    runsInShared: facts.has('in_shared'),
     hasCron: facts.has('cron'),
     hasIpv6: facts.has('ipv6'),
     logrotateFolder: fact('logrotate') || undefined,
   };
 }
+
+const http2Of = (banner: string): Server['http2'] =>
+  compareVersions(/\d+\.\d+\.\d+/.exec(banner)?.[0] ?? '0', '1.25.1') >= 0 ? 'directive' : 'flag';
 
 function checkFolder(folder: string): string {
   if (!SERVER_PATH.test(folder)) throw new BuildError(`The folder "${folder}" can't be used.`, SERVER_PATH_REMEDY);

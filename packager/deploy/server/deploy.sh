@@ -68,6 +68,7 @@ deploy() {
   tidy_up
   install_crontab
   prune
+  require_visitors "$new"
   say fact "release=$new"
 }
 

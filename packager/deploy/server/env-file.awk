@@ -13,10 +13,16 @@ function replace(text, from, to,    done, at) {
   return done text
 }
 
+# Lines may end in LF, CRLF or CR alone.
 function next_line() {
-  if ((getline line < file) <= 0) return 0
+  if (taken >= piece_count) {
+    if ((getline line < file) <= 0) return 0
+    sub(/\r$/, "", line)
+    piece_count = split(line, pieces, "\r")
+    taken = 0
+  }
+  line = pieces[++taken]
   if (++line_number == 1 && index(line, BOM) == 1) line = substr(line, length(BOM) + 1)
-  sub(/\r$/, "", line)
   return 1
 }
 

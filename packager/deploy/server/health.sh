@@ -8,7 +8,7 @@ probe() {
 # Prints what the release answers, and fails unless that is healthy.
 ask_health() (
   [ -S "$releases/$1/app.sock" ] || {
-    echo "nothing listens on the socket whose path is in \$PORT"
+    echo "nothing listens on the socket whose path is in \$PORT, and no HTTP server on a port"
     exit 1
   }
   # shellcheck source=/dev/null
@@ -18,6 +18,34 @@ ask_health() (
   printf '%s\n' "${answer#*: }"
   [ "${answer%%:*}" = ok ]
 )
+
+# Prints why a visitor gets no answer from the release, and fails, if that is so.
+ask_nginx() (
+  [ -n "$entrance" ] || exit 0
+  # shellcheck source=/dev/null
+  . "$releases/$1/settings"
+  answer=$(probe "$releases/$1/app" "PROBE_SOCKET=$releases/$1/app.sock" "PROBE_PATH=$health" "PROBE_URL=$url" \
+    "PROBE_ENTRANCE=$entrance" 2>/dev/null </dev/null)
+  [ "${answer%%:*}" != ok ] || exit 0
+  printf '%s\n' "${answer#*: }"
+  exit 1
+)
+
+# The first of the folders above the socket that other users can't enter.
+closed_folder() (
+  path=$(cd "$folder" && pwd -P)
+  while [ -n "$path" ] && [ -n "$(find "$path" -prune -perm -001)" ]; do path=${path%/*}; done
+  printf '%s' "$path"
+)
+
+# Another release would be out of reach as well, so this one stays.
+require_visitors() {
+  ask_nginx "$1" >/dev/null || sleep "$SETTLE_SECONDS"
+  answer=$(ask_nginx "$1") && return 0
+  closed=$(closed_folder)
+  fail "Release $1 runs, but visitors get no answer: $answer." \
+    "${closed:+Run \"chmod o+x '$closed'\" on the server. }Check that nginx runs, and see its error log. If it lacks the site: $init_remedy"
+}
 
 is_healthy_or_gone() { ! is_up "$1" || ask_health "$1" >"$run/answer"; }
 

@@ -27,12 +27,33 @@ make_folder() {
     as_root sh -c 'umask 022 && mkdir -p "$1" && chown "$2" "$1"' sh "$folder" "$(id -u):$(id -g)" >/dev/null 2>&1
   fi
   [ -d "$folder" ] && [ -w "$folder" ] && return 0
-  fail "$(id -un) can't write to \"$folder\"." \
-    "Choose another \"folder\", or run this as root on the server: mkdir -p '$folder' && chown $(id -un) '$folder'"
+  # Everything is made in the user's home, so that one command by root can finish the job.
+  (
+    use_folder "$(staging_folder)"
+    rm -rf "$folder" && make_parts || exit
+    write_file "$folder/layout" 644 "$LAYOUT_VERSION $id
+"
+    add_variables && install_tools && write_config_files
+  ) >/dev/null || fail "$(id -un) can't write to \"$folder\", nor to \"$HOME\"." 'Choose another "folder".'
+  staged=$(staging_folder)
+  # shellcheck source=/dev/null
+  . "$staged/config/settings"
+  fail "$(id -un) can't write to \"$folder\", and has no sudo or doas without a password.$(missing_programs)" \
+    "Run this as root on the server, and then init again: mkdir -p '$folder' && chown $(id -un) '$folder' && cp -PRp '$staged/.' '$folder' && '$control' install"
+}
+
+staging_folder() { printf '%s' "${HOME%/}/.baked-pack-$id"; }
+
+# What root must install before its command can succeed.
+missing_programs() {
+  [ -z "$site" ] || has nginx || printf ' nginx must be installed too.'
+  [ "$database" != postgresql ] || has psql || printf ' PostgreSQL must be installed too.'
+  [ "$database" != mariadb ] || has mariadb || has mysql || printf ' MariaDB must be installed too.'
 }
 
 init() {
   changed=
+  rm -rf "$(staging_folder)"
   add_variables
   install_tools
   write_config_files
@@ -41,11 +62,15 @@ init() {
   install_crontab
   [ -z "$site" ] || check_way_to_socket
   # Root is asked for only if something is left that takes it.
-  (install_system_files)
-  status=$?
+  if [ -n "$(missing_programs)" ] && ! as_root true >/dev/null 2>&1; then
+    status=$NEEDS_ROOT
+  else
+    (install_system_files)
+    status=$?
+  fi
   if [ "$status" = "$NEEDS_ROOT" ]; then
     as_root true >/dev/null 2>&1 ||
-      fail "Root is needed to finish, and $(id -un) has no sudo or doas without a password." \
+      fail "Root is needed to finish, and $(id -un) has no sudo or doas without a password.$(missing_programs)" \
         "Run this as root on the server, and then init again: '$control' install"
     as_root "$control" install "$mark" || exit
   elif [ "$status" != 0 ]; then

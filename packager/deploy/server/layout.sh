@@ -4,7 +4,7 @@
 #   current                  a link to the live release, or to config/empty; nginx connects to current/app.sock
 #   releases/DATE-TIME/      app, app.sock, app.log, settings, crontab, cache/,
 #                            previous (the release that was live before), pending (until it has been live)
-#   shared/                  the app's working directory, with .env and log/
+#   shared/                  the app's working directory, with .env, log/ and its data folder, data/
 #   bin/                     control (this script) and probe.cjs
 #   config/                  what init wrote for the service, nginx and logrotate, and its own settings
 #   run/                     locks, uploads and the identities of running processes
@@ -15,12 +15,16 @@ PATH=$PATH:/usr/local/bin:/usr/local/sbin:/usr/sbin:/sbin
 LAYOUT_VERSION=1
 NO_RELEASE=config/empty
 case $folder in /*) ;; *) folder=${HOME%/}/$folder ;; esac
-releases=$folder/releases
-shared=$folder/shared
-logs=$shared/log
-config=$folder/config
-run=$folder/run
-control=$folder/bin/control
+use_folder() {
+  folder=$1
+  releases=$folder/releases
+  shared=$folder/shared
+  logs=$shared/log
+  config=$folder/config
+  run=$folder/run
+  control=$folder/bin/control
+}
+use_folder "$folder"
 init_remedy="Run \"baked-pack deploy init --env $environment\"."
 
 has() { command -v "$1" >/dev/null 2>&1; }

@@ -3,6 +3,8 @@
 # Each running release has a keeper, which restarts it for as long as it is the live one.
 
 MAX_RESTART_DELAY=30
+# For an app that insists on a number. Nothing listens there: the executable moves that listener to the socket.
+USUAL_PORT=3000
 
 is_up() { is_running "$(recorded "$1.keeper")" || is_running "$(recorded "$1.app")"; }
 
@@ -28,9 +30,12 @@ supervise() {
 open_socket() { find "$releases/$1/app.sock" -type s ! -perm 666 -exec chmod 666 {} + 2>/dev/null; }
 
 launch() {
+  port=
   # shellcheck source=/dev/null
   . "$releases/$1/settings"
-  export PORT="$releases/$1/app.sock" BAKED_PACK_SOCKET="$releases/$1/app.sock"
+  export PORT="$releases/$1/app.sock" BAKED_PACK_SOCKET="$releases/$1/app.sock" BAKED_PACK_MOVE_PORT="${port:-any}"
+  [ -z "$wants_number" ] || PORT=$USUAL_PORT
+  PORT=${port:-$PORT}
   eval "become \"\$1\" \${setsid:+\"\$setsid\"} \"\$releases/\$1/app\" $arguments"
 }
 
@@ -38,7 +43,7 @@ listens_or_ended() { [ -S "$releases/$1/app.sock" ] || has_ended "$2"; }
 log_event() { printf '%s baked-pack: %s\n' "$(date -u +%Y-%m-%dT%H:%M:%SZ)" "$1"; }
 
 keep() {
-  release=$1 delay=1
+  release=$1 delay=1 wants_number='' has_listened=''
   know_myself
   exec >>"$logs/app-$release.log" 2>&1
   # An app on node:cluster makes its socket anew when it has replaced all its workers.
@@ -52,9 +57,16 @@ keep() {
     app=$(recorded "$release.app")
     until listens_or_ended "$release" "$app"; do nap; done
     open_socket "$release"
+    [ ! -S "$releases/$release/app.sock" ] || has_listened=yes
     wait "$!"
     log_event "The app exited with status $?."
     kill -s TERM -- "-$!" 2>/dev/null
+    if [ -z "$has_listened" ] && [ -z "$wants_number" ]; then
+      log_event "It had not listened, so it is started with a number in PORT."
+      wants_number=yes
+      continue
+    fi
+    [ -n "$has_listened" ] || wants_number=
     [ "$(live_release)" = "$release" ] || exit 1
     [ $(($(date +%s) - started)) -lt "$MAX_RESTART_DELAY" ] || delay=1
     sleep "$delay" &

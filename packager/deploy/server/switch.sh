@@ -87,5 +87,6 @@ rollback() {
   switch_to "$to"
   tidy_up
   install_crontab
+  require_visitors "$to"
   say fact "release=$to"
 }

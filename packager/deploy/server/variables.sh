@@ -31,7 +31,7 @@ $additions
 become() {
   exports=$(read_env exports) || fail "$exports" "Mend \"$shared/.env\"."
   cd "$shared" || exit
-  export NODE_ENV=production BAKED_PACK_CACHE="$releases/$1/cache"
+  export NODE_ENV=production BAKED_PACK_CACHE="$releases/$1/cache" BAKED_PACK_DATA="$shared/data"
   export DEPLOY_ENV="$environment" DEPLOY_FOLDER="$folder" DEPLOY_RELEASE="$1"
   shift
   eval "$exports"

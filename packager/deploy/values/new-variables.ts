@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import path from 'node:path';
 import { BuildError } from '../../messages/errors';
-import type { Database, Variable } from '../config/types';
+import { readLocalEnv } from '../config/text-file';
+import type { Database, DeployConfig } from '../config/types';
 import type { Server } from '../remote/survey';
 import { askFor } from './ask';
 import { DATABASE_VARIABLE, databaseUrlParts } from './database-url';
@@ -16,21 +18,23 @@ export function envLine(name: string, value: string): string {
   return `${name}="${value.replace(/[\n\r"\\]/g, (letter) => ESCAPES[letter] ?? letter)}"`;
 }
 
-async function obtain(names: string[], server: Server): Promise<Map<string, string>> {
+async function obtain(names: string[], server: Server, configFile: string): Promise<Map<string, string>> {
+  const saved = names.length > 0 ? readLocalEnv(path.join(path.dirname(configFile), '.env')) : {};
   // CI gives a secret that isn't set as an empty value.
-  const given = names.flatMap((name) => (process.env[name] ? [[name, process.env[name]] as const] : []));
-  const unknown = names.filter((name) => !process.env[name]);
+  const values = names.map((name) => [name, process.env[name] || saved[name] || ''] as const);
+  const given = values.filter(([, value]) => value);
+  const unknown = values.filter(([, value]) => !value).map(([name]) => name);
   if (unknown.length === 0) return new Map(given);
   if (process.stdin.isTTY && !process.env.CI) return new Map([...given, ...(await askFor(unknown))]);
   throw new BuildError(
     `There is no value for ${unknown.join(', ')}.`,
-    `Set each in the environment, run this on a terminal, or add it to "${server.folder}/shared/.env" on the server.`,
+    `Set each in the environment or in the .env beside deploy.yml, run this on a terminal, or add it to "${server.folder}/shared/.env" on the server.`,
   );
 }
 
 /** The lines that shared/.env lacks. A value that the server has is never read, asked for or replaced. */
 export async function newVariables(
-  variables: readonly Variable[],
+  { variables, file }: DeployConfig,
   server: Server,
   database?: Database,
 ): Promise<string> {
@@ -38,7 +42,7 @@ export async function newVariables(
     ({ name }) => !server.variables.has(name) && !(database && name === DATABASE_VARIABLE),
   );
   const required = missing.filter(({ generated }) => !generated).map(({ name }) => name);
-  const values = await obtain(required, server);
+  const values = await obtain(required, server, file);
   for (const { name, generated } of missing) if (generated) values.set(name, newSecret());
   if (database && !server.variables.has(DATABASE_VARIABLE)) {
     const { start, end } = databaseUrlParts(database);

@@ -15,13 +15,19 @@ COPY . .
 RUN ${commands.join(' \\\n && ')}
 # Node 25 and later need this one library beyond Debian's smallest image.
 RUN cp /usr/lib/*/libatomic.so.1 /out/
+# The first process of a container ignores SIGTERM, so a small init takes that place.
+RUN apt-get update && apt-get install -y --no-install-recommends tini && cp /usr/bin/tini /out/
 
 FROM debian:${DEBIAN}-slim
 COPY --from=build /out/libatomic.so.1 /usr/lib/
-COPY --from=build /out/app /usr/local/bin/app
+COPY --from=build /out/app /out/tini /usr/local/bin/
+# All that the app writes goes here. Mount a volume on it to keep that across upgrades.
+RUN install -d -o ${USER_ID} -g ${USER_ID} /data
+VOLUME /data
+WORKDIR /data
 USER ${USER_ID}:${USER_ID}
-ENV NODE_ENV=production PORT=3000 BAKED_PACK_BIND=0.0.0.0 BAKED_PACK_CACHE=/tmp/baked-pack
+ENV NODE_ENV=production PORT=3000 BAKED_PACK_BIND=0.0.0.0 BAKED_PACK_CACHE=/tmp/baked-pack BAKED_PACK_DATA=/data/app HOME=/data
 EXPOSE 3000
-ENTRYPOINT ["/usr/local/bin/app"]
+ENTRYPOINT ["/usr/local/bin/tini", "--", "/usr/local/bin/app"]
 `;
 }

@@ -1,3 +1,4 @@
+import { CHECKSUMS_NAME, NOTICES_NAME } from '../names';
 import { type Deployment, type Plan, RELEASE_FOLDER } from './plan';
 import { smokeTest } from './smoke-test';
 import { yamlFile } from './yaml-file';
@@ -15,8 +16,29 @@ const RUNNERS: Readonly<Record<string, string>> = {
 const expression = (code: string): string => `\${{ ${code} }}`;
 const secret = (name: string): string => expression(`secrets.${name}`);
 
-const ARTIFACT = { name: 'release', path: RELEASE_FOLDER };
-const DOWNLOAD = { uses: 'actions/download-artifact@v7', with: ARTIFACT };
+const download = (choice: object): object => ({
+  uses: 'actions/download-artifact@v7',
+  with: { ...choice, path: RELEASE_FOLDER },
+});
+
+/** They only pass files from job to job, and count against the plan's quota for as long as they are kept. */
+const upload = (name: string, files: string[]): object => ({
+  uses: 'actions/upload-artifact@v6',
+  with: {
+    name,
+    path: files.map((file) => `${RELEASE_FOLDER}/${file}`).join('\n'),
+    'retention-days': 1,
+    'if-no-files-found': 'error',
+  },
+});
+
+/** Making a release on GitHub's web page pushes the tag, so the release may be there already. */
+const PUBLISH = `if gh release view "$GITHUB_REF_NAME" > /dev/null 2>&1; then
+  gh release upload "$GITHUB_REF_NAME" ${RELEASE_FOLDER}/* --clobber
+else
+  gh release create "$GITHUB_REF_NAME" ${RELEASE_FOLDER}/* --verify-tag --generate-notes
+fi
+`;
 const GH_ENV = { GH_TOKEN: expression('github.token'), GH_REPO: expression('github.repository') };
 
 function setUpSteps({ nodeVersion, setUp }: Plan): object[] {
@@ -31,17 +53,22 @@ function setUpSteps({ nodeVersion, setUp }: Plan): object[] {
 }
 
 function releaseJobs(plan: Plan): object {
-  const include = plan.targets.map(({ name }) => ({ target: name, runner: RUNNERS[name] }));
-  const upload = { uses: 'actions/upload-artifact@v6', with: { ...ARTIFACT, 'if-no-files-found': 'error' } };
+  // No runner has musl.
+  const include = plan.targets.flatMap(({ name }) => (RUNNERS[name] ? { target: name, runner: RUNNERS[name] } : []));
+  const build = `case "\${GITHUB_REF:-}" in refs/tags/*) set -- --archives ;; esac\n${plan.buildRelease} "$@"\n`;
+  const uploads = [
+    ...plan.targets.map(({ name }) => upload(name, [`*-${name}`, `*-${name}.*`])),
+    upload('checksums', [CHECKSUMS_NAME, NOTICES_NAME]),
+  ];
   return {
     test: { 'runs-on': LINUX, steps: [...setUpSteps(plan), { run: plan.test }] },
-    build: { needs: 'test', 'runs-on': LINUX, steps: [...setUpSteps(plan), { run: plan.buildRelease }, upload] },
+    build: { needs: 'test', 'runs-on': LINUX, steps: [...setUpSteps(plan), { run: build }, ...uploads] },
     'smoke-test': {
       needs: 'build',
       strategy: { 'fail-fast': false, matrix: { include } },
       'runs-on': expression('matrix.runner'),
       steps: [
-        DOWNLOAD,
+        download({ name: expression('matrix.target') }),
         {
           name: 'Run the executable',
           shell: 'bash',
@@ -56,9 +83,9 @@ function releaseJobs(plan: Plan): object {
       'runs-on': LINUX,
       permissions: { contents: 'write' },
       steps: [
-        DOWNLOAD,
+        download({ 'merge-multiple': true }),
         { run: 'sha256sum --check SHA256SUMS', 'working-directory': RELEASE_FOLDER },
-        { env: GH_ENV, run: `gh release create "$GITHUB_REF_NAME" ${RELEASE_FOLDER}/* --verify-tag --generate-notes` },
+        { env: GH_ENV, run: PUBLISH },
       ],
     },
   };

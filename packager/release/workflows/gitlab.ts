@@ -1,4 +1,5 @@
 import type { Target } from '../../executable/node/target';
+import { NOTICES_NAME } from '../names';
 import { type Deployment, type Plan, RELEASE_FOLDER } from './plan';
 import { smokeTest } from './smoke-test';
 import { yamlFile } from './yaml-file';
@@ -9,11 +10,13 @@ const PUBLISH = `api() { curl --silent --show-error --fail-with-body --header "J
 encode() { node --print 'encodeURIComponent(process.argv[1])' -- "$1"; }
 tag=$(encode "$CI_COMMIT_TAG")
 cd ${RELEASE_FOLDER}
+cat ./*.sha256 > SHA256SUMS
+rm ./*.sha256
 sha256sum --check SHA256SUMS
 for file in *; do
   api --upload-file "$file" --globoff "${API}/packages/generic/release/$tag/$(encode "$file")"
 done
-api --data-urlencode "tag_name=$CI_COMMIT_TAG" "${API}/releases"
+api --data-urlencode "tag_name=$CI_COMMIT_TAG" "${API}/releases" || api "${API}/releases/$tag"
 for file in *; do
   url="${API}/packages/generic/release/$tag/$(encode "$file")"
   api --data-urlencode "name=$file" --data-urlencode "url=$url" "${API}/releases/$tag/assets/links"
@@ -33,15 +36,30 @@ const OPEN_ISSUE = `if [ "$CI_JOB_STATUS" = failed ]; then
 fi
 `;
 
+/** One job for each target, since GitLab limits the artifacts of a job: by default to 100 MB. */
+function buildJob({ setUp, build }: Plan, { name }: Target): object {
+  const notices = `${name}-${NOTICES_NAME}`;
+  return {
+    stage: 'build',
+    script: [
+      ...setUp,
+      `${build} --target ${name} --out-dir ${RELEASE_FOLDER} \${CI_COMMIT_TAG:+--archives}`,
+      `(cd ${RELEASE_FOLDER} && mv ${NOTICES_NAME} ${notices} && sed 's/ ${NOTICES_NAME}$/ ${notices}/' SHA256SUMS > ${name}.sha256 && rm SHA256SUMS)`,
+    ],
+    artifacts: { paths: [`${RELEASE_FOLDER}/`], expire_in: '1 day' },
+  };
+}
+
 /** Only Linux x64 runners are everywhere. A job for another system runs if a variable holds its runner's tag. */
 function smokeJob({ name, platform }: Target): object {
-  const runner = `$${name.toUpperCase().replace('-', '_')}_RUNNER`;
+  const runner = `$${name.toUpperCase().replaceAll('-', '_')}_RUNNER`;
   const bash = platform === 'win32' ? '& "C:\\Program Files\\Git\\bin\\bash.exe"' : 'bash';
   return {
     stage: 'smoke-test',
     // A macOS runner has images of its own.
     ...(platform !== 'linux' && { inherit: { default: false } }),
     ...(name !== 'linux-x64' && { tags: [runner], rules: [{ if: runner }] }),
+    dependencies: [`build-${name}`],
     variables: { TARGET: name, GIT_STRATEGY: 'none' },
     script: [`${bash} -c 'printenv SMOKE_TEST | bash'`],
   };
@@ -79,15 +97,13 @@ export function gitlabPipeline(plan: Plan): string {
     );
   }
   return yamlFile(comment, {
+    // Without this, the jobs that have rules would make up a merge request's pipeline by themselves.
+    workflow: { rules: [{ if: '$CI_COMMIT_TAG' }, { if: '$CI_COMMIT_BRANCH' }] },
     stages: ['test', 'build', 'smoke-test', 'publish'],
     default: { image: `node:${plan.nodeVersion}` },
     variables: { SMOKE_TEST: { expand: false, value: smokeTest(plan) } },
     test: { stage: 'test', script: [...plan.setUp, plan.test] },
-    build: {
-      stage: 'build',
-      script: [...plan.setUp, plan.buildRelease],
-      artifacts: { paths: [`${RELEASE_FOLDER}/`], expire_in: '1 week' },
-    },
+    ...Object.fromEntries(plan.targets.map((target) => [`build-${target.name}`, buildJob(plan, target)])),
     ...Object.fromEntries(plan.targets.map((target) => [`smoke-test-${target.name}`, smokeJob(target)])),
     publish: { stage: 'publish', rules: [{ if: '$CI_COMMIT_TAG' }], script: [PUBLISH] },
     ...Object.fromEntries(plan.deployments.map((entry) => [`deploy-${entry.environment}`, deployJob(plan, entry)])),

@@ -30,6 +30,7 @@ export interface Plan {
   readonly test: string;
   /** Still without targets and output. */
   readonly build: string;
+  /** For all targets, without archives. */
   readonly buildRelease: string;
   readonly smokeArguments: readonly string[];
   readonly deployments: readonly Deployment[];
@@ -71,8 +72,7 @@ export function makePlan(writtenApp: string | undefined, args: Arguments, report
   const folders = ['assets', 'include'].flatMap((flag) =>
     (args.list(flag) ?? []).flatMap((folder) => [`--${flag}`, insideProject(folder)]),
   );
-  const hasSubject = (app ?? settings.app ?? settings.assets ?? args.list('assets')) !== undefined;
-  const subject = hasSubject ? [app].filter((word) => word !== undefined) : ['.'];
+  const subject = app === undefined ? [] : [app];
   const build = `${bakedPack} ${shellLine(['build', ...subject, ...folders, ...args.rest])}`;
   const targetNames = args.list('target') ?? [settings.target ?? 'all'].flat().map(String);
   const targetFlags = targetNames.flatMap((name) => ['--target', name]);
@@ -84,7 +84,7 @@ export function makePlan(writtenApp: string | undefined, args: Arguments, report
     setUp,
     test: ownTest === undefined ? test : checkText(ownTest),
     build,
-    buildRelease: `${build} ${shellLine([...targetFlags, '--out-dir', RELEASE_FOLDER, '--archives'])}`,
+    buildRelease: `${build} ${shellLine([...targetFlags, '--out-dir', RELEASE_FOLDER])}`,
     smokeArguments: args.list('smoke-arg') ?? [],
     deployments: args.isOn('deploy') ? planDeployments(bakedPack) : [],
   };

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readJsonFile } from '../../disk/json-file';
 import type { Reporter } from '../../messages/reporter';
+import { installCommands } from './installers';
 import { shellLine } from './quote';
 
 type Texts = Readonly<Record<string, string | undefined>>;
@@ -25,21 +26,9 @@ export interface Project {
   readonly test: string;
 }
 
-const INSTALLERS = {
-  'pnpm-lock.yaml': 'npx --yes pnpm install --frozen-lockfile',
-  'yarn.lock': 'npx --yes corepack yarn install --frozen-lockfile',
-  'package-lock.json': 'npm ci',
-  'npm-shrinkwrap.json': 'npm ci',
-};
-
 function readManifest(folder: string): Manifest {
   const file = path.join(folder, 'package.json');
   return fs.existsSync(file) ? (readJsonFile(file) as Manifest) : {};
-}
-
-function installCommand(folder: string): string {
-  const locked = Object.entries(INSTALLERS).find(([lockfile]) => fs.existsSync(path.join(folder, lockfile)));
-  return locked?.[1] ?? 'npm install';
 }
 
 /** An app in a folder of its own may have packages of its own, unless a workspace installs them. */
@@ -47,12 +36,12 @@ function installApp(app: unknown, root: Manifest): string[] {
   if (typeof app !== 'string' || path.resolve(app) === process.cwd()) return [];
   if (root.workspaces || fs.existsSync('pnpm-workspace.yaml')) return [];
   const names = Object.keys(readManifest(app).dependencies ?? {}).filter((name) => name !== 'baked-pack');
-  return names.length > 0 ? [`(${shellLine(['cd', app])} && ${installCommand(app)})`] : [];
+  return names.length > 0 ? [`(${shellLine(['cd', app])} && ${installCommands(app).join(' && ')})`] : [];
 }
 
 function checkOwnCopy({ dependencies, devDependencies }: Manifest, reporter: Reporter): void {
   const source = devDependencies?.['baked-pack'] ?? dependencies?.['baked-pack'];
-  const remedy = 'Run npm install --save-dev with its git URL, or with a tarball of it that you commit.';
+  const remedy = 'Run npm install --save-dev with a tarball of it that you commit.';
   if (source === undefined) {
     reporter.warn({
       message: "The generated files run the project's own baked-pack, but package.json has none.",
@@ -79,7 +68,7 @@ export function readProject(app: string | undefined, reporter: Reporter): Projec
   return {
     settings,
     bakedPack: isBakedPack ? 'node bin/baked-pack.js' : 'node_modules/.bin/baked-pack',
-    setUp: [installCommand('.'), ...installApp(app ?? settings.app, manifest), ...prepare],
+    setUp: [...installCommands('.'), ...installApp(app ?? settings.app, manifest), ...prepare],
     // What npm init writes as the test script only fails.
     test: test?.includes('no test specified') ? 'echo "There are no tests yet."' : 'npm test --if-present',
   };
