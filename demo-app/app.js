@@ -9,7 +9,7 @@ const password = process.env.PASTE_PASSWORD || randomBytes(9).toString('base64ur
 
 const pastes = new Pastes();
 const listeners = new Set();
-const cache = responseCache({ rules: [{ path: '/p/:id', ttl: 3600 }] });
+const cache = responseCache({ rules: [{ path: '/p/:id', ttl: 3600, public: true }] });
 
 // The files in public/ are served without a route, and the views are in views/.
 const app = createApp({
@@ -26,7 +26,7 @@ app.error((c, error) => c.render('error', { message: c.statusCode < 500 ? error.
 const findPaste = (c) => pastes.find(c.params.id) ?? c.halt(404);
 
 app.get('/', (c) => c.render('home', { pastes: pastes.newestFirst() }));
-// This page reads no session, so the cache may give it to everyone.
+// This page is the same for everyone, as its cache rule says with `public`.
 app.get('/p/:id', (c) => c.render('paste', { paste: findPaste(c) }));
 app.get('/p/:id/raw', (c) => findPaste(c).text);
 app.get('/p/:id/file', (c) => {

@@ -7,6 +7,7 @@ import { checkArchiveSize, checkBudget, checkInput } from './archive/limits';
 import { BuildCache } from './disk/cache/build-cache';
 import { writableCacheFolder } from './disk/cache/folder';
 import { Draft, removeOwnDrafts } from './disk/drafts';
+import type { IncludedPackage } from './disk/included-package';
 import { withCleanUp } from './disk/on-interrupt';
 import { readOwnFile } from './disk/own-package';
 import { openExecutable, type Slot } from './executable/formats';
@@ -18,7 +19,6 @@ import type { BuildOptions } from './options/build-options';
 import { resolveOptions, type Settings } from './options/resolve';
 import { runSignCommand, writeReleaseFiles } from './release';
 import { destinationOf } from './release/destination';
-import type { IncludedPackage } from './release/included-package';
 
 /** What the builds for all targets have in common. */
 interface Shared {

@@ -123,8 +123,13 @@ const boot = { banner: { js: '(function boot(require, task) {' }, footer: { js: 
 
 await Promise.all([
   bundle('packager/index.ts', 'packager.js', packager({})),
-  bundle('packager/cli/main.ts', 'cli.js', packager({ 'packager/deploy/index': 'deploy.js' })),
-  bundle('packager/deploy/index.ts', 'deploy.js', packager({})),
+  bundle(
+    'packager/cli/main.ts',
+    'cli.js',
+    packager({ 'packager/cli/deploy': 'deploy.js', 'packager/cli/generate': 'generate.js' }),
+  ),
+  bundle('packager/cli/deploy.ts', 'deploy.js', packager({})),
+  bundle('packager/cli/generate.ts', 'generate.js', packager({})),
   bundle('packager/dev/hooks.ts', 'dev-hooks.js', packager({})),
   bundle('runtime/boot/sea-main.ts', 'boot.js', boot),
   bundle('runtime/boot/start.ts', 'loader.js', runtime({})),

@@ -8,24 +8,32 @@ import { root, setUp } from './set-up.mjs';
 
 const tests = path.join(root, 'test');
 
+const all = fs.readdirSync(tests, { recursive: true }).filter((name) => name.endsWith('.test.mjs'));
+
+/** An area is a path, or the name of a folder at any depth. */
 function testFiles(area) {
-  const place = [path.join(tests, area), path.resolve(area)].find((candidate) => fs.existsSync(candidate));
-  if (place?.endsWith('.test.mjs')) return [place];
-  const names = place ? fs.readdirSync(place, { recursive: true }) : [];
-  return names.filter((name) => name.endsWith('.test.mjs')).map((name) => path.join(place, name));
+  const place = path.resolve(area);
+  return all
+    .filter(
+      (name) =>
+        area === '.' ||
+        path.join(path.sep, name).includes(path.join(path.sep, area, path.sep)) ||
+        path.join(tests, name, path.sep).startsWith(path.join(place, path.sep)),
+    )
+    .map((name) => path.join(tests, name));
 }
 
 const flags = process.argv.slice(2).filter((argument) => argument.startsWith('-') && argument !== '--all');
 const areas = process.argv.slice(2).filter((argument) => !argument.startsWith('-'));
 const unknown = areas.find((area) => testFiles(area).length === 0);
 if (unknown !== undefined) {
-  const known = fs.readdirSync(tests).filter((area) => !area.includes('.') && testFiles(area).length > 0);
+  const known = [...new Set(all.flatMap((name) => path.dirname(name).split(path.sep)))].sort();
   console.error(`error: There are no tests in "${unknown}".\n  Choose from: ${known.join(', ')}.`);
   process.exit(2);
 }
 
 setUp('--internals', '--types');
-const files = (areas.length > 0 ? areas : ['.']).flatMap(testFiles).sort();
+const files = [...new Set((areas.length > 0 ? areas : ['.']).flatMap(testFiles))].sort();
 // Node would leave one core idle, which is half of a small machine.
 const concurrency = `--test-concurrency=${os.availableParallelism()}`;
 const run = spawnSync(process.execPath, ['--test', '--test-reporter=spec', concurrency, ...flags, ...files], {

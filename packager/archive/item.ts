@@ -1,11 +1,4 @@
-import type { DiskFile } from '../disk/disk-file';
-
-/** Content that the build made. `read` is called only if the cache doesn't have the stored form. */
-export interface MadeFile {
-  readonly digest: string;
-  readonly size: number;
-  read(): Buffer;
-}
+import type { DiskFile, MadeFile } from '../disk/disk-file';
 
 export type Content = DiskFile | MadeFile;
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { userCacheFolder } from '../../runtime/cache-folder';
+import { userCacheFolder } from '../../runtime/disk/cache-folder';
 import { CONTENTS_FOLDER, sizeOfTree } from '../disk/cache/trim';
 import { BuildError } from '../messages/errors';
 import { formatSize } from '../messages/sizes';

@@ -1,4 +1,4 @@
-import type { Reporter } from '../messages/reporter';
+import type { Terminal } from '../messages/reporter';
 
 export interface Flag {
   /** Without dashes: "out-dir". */
@@ -20,14 +20,6 @@ export interface Arguments {
   list(name: string): string[] | undefined;
   /** Undefined if neither the switch nor its --no- form was given. */
   isOn(name: string): boolean | undefined;
-}
-
-/** Progress and warnings go to stderr. */
-export interface Terminal extends Reporter {
-  /** Writes a line to stdout. */
-  print(line: string): void;
-  /** Colours text for stdout, if that is a terminal and NO_COLOR is not set. */
-  paint(style: 'bold' | 'dim' | 'green' | 'red' | 'yellow', text: string): string;
 }
 
 /** The command line parses the flags, answers --help, and prints a BuildError that `run` throws. */

@@ -20,9 +20,9 @@ const COMMANDS: Record<string, { readonly summary: string; load(): Command }> = 
   extract: { summary: "Write an executable's files to a folder.", load: () => require('./inspect').extractCommand },
   generate: {
     summary: 'Write a CI workflow or a Dockerfile.',
-    load: () => require('../release/workflows').generateCommand,
+    load: () => require('./generate').generateCommand,
   },
-  deploy: { summary: 'Deploy to a server over ssh, or roll back.', load: () => require('../deploy').deployCommand },
+  deploy: { summary: 'Deploy to a server over ssh, or roll back.', load: () => require('./deploy').deployCommand },
   cache: { summary: 'Show the cache, or clear it.', load: () => require('./cache').cacheCommand },
 };
 

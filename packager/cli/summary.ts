@@ -1,7 +1,7 @@
 import type { AppReport, BuildResult, BuiltExecutable } from '../archive/build-result';
+import type { Terminal } from '../messages/reporter';
 import { shownPath } from '../messages/shown-path';
 import { formatSize, withCommas } from '../messages/sizes';
-import type { Terminal } from './command';
 import { printable } from './terminal';
 
 const MOST_ROWS = 5;

@@ -1,7 +1,6 @@
 import type { BuildError } from '../messages/errors';
-import type { Progress, Warning } from '../messages/reporter';
+import type { Progress, Terminal, Warning } from '../messages/reporter';
 import { formatSize } from '../messages/sizes';
-import type { Terminal } from './command';
 
 type Style = Parameters<Terminal['paint']>[0];
 

@@ -1,4 +1,4 @@
-import type { Terminal } from '../cli/command';
+import type { Terminal } from '../messages/reporter';
 import type { DeployConfig, Environment } from './config/types';
 
 /** What every action works on. */

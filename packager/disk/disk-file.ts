@@ -79,3 +79,10 @@ export function readWhole(source: DiskFile): Buffer {
   const [whole = Buffer.alloc(0)] = [...partsOf(source, source.size)];
   return whole;
 }
+
+/** Content that the build made. `read` is called only if the cache doesn't have the stored form. */
+export interface MadeFile {
+  readonly digest: string;
+  readonly size: number;
+  read(): Buffer;
+}

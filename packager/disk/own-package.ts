@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { IncludedPackage } from '../release/included-package';
+import type { IncludedPackage } from './included-package';
 
 function findRoot(folder: string): string {
   return fs.existsSync(path.join(folder, 'sea-config.template.json')) ? folder : findRoot(path.dirname(folder));

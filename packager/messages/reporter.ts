@@ -19,3 +19,11 @@ export interface Reporter {
   progress(progress: Progress): void;
   warn(warning: Warning): void;
 }
+
+/** Progress and warnings go to stderr. */
+export interface Terminal extends Reporter {
+  /** Writes a line to stdout. */
+  print(line: string): void;
+  /** Colours text for stdout, if that is a terminal and NO_COLOR is not set. */
+  paint(style: 'bold' | 'dim' | 'green' | 'red' | 'yellow', text: string): string;
+}

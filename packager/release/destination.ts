@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { withRealParent } from '../disk/paths';
+import { executableName, programEnding } from '../executable/names';
 import type { NodeBinary } from '../executable/node/node-binary';
 import type { Target } from '../executable/node/target';
 import { BuildError } from '../messages/errors';
 import { shownPath } from '../messages/shown-path';
 import type { Settings } from '../options/resolve';
-import { executableName, programEnding } from './names';
 
 function chosenFile({ out, outDir, name }: Settings, target: Target): string {
   if (outDir) return path.join(outDir, executableName(name, target));

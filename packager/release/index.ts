@@ -1,6 +1,6 @@
 import type { Release } from './release';
 
-export { executableName } from './names';
+export { executableName } from '../executable/names';
 export type { Release, ReleasedExecutable } from './release';
 export { runSignCommand } from './sign-command';
 

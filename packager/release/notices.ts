@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { IncludedPackage } from '../disk/included-package';
 import { ownRoot } from '../disk/own-package';
-import type { IncludedPackage } from './included-package';
 import { distinctPackages } from './packages';
 import type { Release } from './release';
 

@@ -1,5 +1,5 @@
+import type { IncludedPackage } from '../disk/included-package';
 import { ownRoot, ownVersion } from '../disk/own-package';
-import type { IncludedPackage } from './included-package';
 
 /** Its loader is in every executable. */
 const OWN_PACKAGE: IncludedPackage = { name: 'baked-pack', version: ownVersion, license: 'MIT', folder: ownRoot };

@@ -1,5 +1,5 @@
+import type { IncludedPackage } from '../disk/included-package';
 import type { NodeBinary } from '../executable/node/node-binary';
-import type { IncludedPackage } from './included-package';
 
 export interface ReleasedExecutable {
   readonly file: string;

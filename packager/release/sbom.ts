@@ -2,9 +2,9 @@
 import path from 'node:path';
 import parseSpdx from 'spdx-expression-parse';
 import { sha256 } from '../disk/cache/sealed-file';
+import type { IncludedPackage } from '../disk/included-package';
 import { ownVersion } from '../disk/own-package';
 import type { NodeBinary } from '../executable/node/node-binary';
-import type { IncludedPackage } from './included-package';
 import { distinctPackages } from './packages';
 import type { Release, ReleasedExecutable } from './release';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { programEnding } from '../executable/names';
 import type { Target } from '../executable/node/target';
 import { BuildError } from '../messages/errors';
-import { programEnding } from './names';
 
 const FILE_VARIABLE = 'BAKED_PACK_FILE';
 const SHOWN_OUTPUT_LENGTH = 2000;

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { hashFile } from '../disk/cache/sealed-file';
+import { CHECKSUMS_NAME, fileStem, NOTICES_NAME, programEnding } from '../executable/names';
 import { writeTarGz, writeZip } from './archives';
-import { CHECKSUMS_NAME, fileStem, NOTICES_NAME, programEnding } from './names';
 import { makeNotices } from './notices';
 import type { Release, ReleasedExecutable } from './release';
 import { makeSbom } from './sbom';

@@ -1,4 +1,5 @@
 // Rewrites a child's command so that it works although some of its paths are baked.
+import fs from 'node:fs';
 import path from 'node:path';
 import { bakedRoot } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
@@ -21,6 +22,7 @@ export interface Launch {
 }
 
 const ROOT = bakedRoot(process.platform);
+const { accessSync } = fs;
 const NODE_SHEBANG = /^#![^\n]*\bnode\b/;
 const SHEBANG_LENGTH = 128;
 const NODE_IN_SHELL = /^("?)node(?:\.exe)?(?=\s)/;
@@ -55,6 +57,19 @@ function withRealPaths({ places }: Context, text: string): string {
     return part;
   });
   return rewritten.join('');
+}
+
+/** The app's own program runs from the data folder, where what it writes beside itself lasts, if it can run there. */
+function runnable({ places }: Context, program: ArchiveEntry): string {
+  if (!places.data?.holds(program.path) || isInPackage(program.path) || !places.data.isWritable())
+    return places.onDisk(program);
+  const file = places.forProgram(program);
+  try {
+    accessSync(file, fs.constants.X_OK);
+    return file;
+  } catch {
+    return places.onDisk(program);
+  }
 }
 
 function asNode(context: Context, launch: Launch, args: readonly string[]): Launch {
@@ -102,10 +117,8 @@ export function redirect(context: Context, given: Launch): Launch {
     name,
     value && name in others ? real(value) : value,
   ]);
-  const isOwnProgram =
-    program && places.data?.holds(program.path) && !isInPackage(program.path) && places.data.isWritable();
   return {
-    file: program ? (isOwnProgram ? places.forProgram(program) : places.onDisk(program)) : file,
+    file: program ? runnable(context, program) : file,
     args: args.map(real),
     cwd: cwd && real(cwd),
     env: Object.fromEntries(variables),

@@ -2,9 +2,9 @@
 import fs = require('node:fs');
 import path = require('node:path');
 
+import { digestOnDisk, writeFile } from '../archive/on-disk';
 import type { Archive, ArchiveEntry } from '../archive/types';
 import { attempt, draftIn, sweep } from '../disk/store';
-import { digestOnDisk, writeFile } from '../disk/unpacked-file';
 import { copyTimeOf, DATA_VARIABLE, DATA_VERSION, isCopyTime } from './layout';
 
 /** What this needs of the data folder. */

@@ -1,3 +1,3 @@
 export { Copies } from '../data/copies';
-export { plainNameFor } from '../data/plain-name';
+export { plainNameFor } from './plain-name';
 export { unpack } from './unpack';

@@ -2,11 +2,12 @@ import fs = require('node:fs');
 import path = require('node:path');
 
 import { FILES } from '../archive/baked-tree';
+import { writeFile } from '../archive/on-disk';
 import type { ArchiveEntry } from '../archive/types';
 import { makeFolder } from './private-folder';
 import { attempt, draftIn, remove, STAMP, WRITTEN } from './store';
 import { isOwnedAlone } from './trust';
-import { checkFile, writeFile } from './unpacked-file';
+import { checkFile } from './unpacked-file';
 
 const DATABASE = /\.(db3?|sqlite3?|mdb|ldb|duckdb|realm)$/i;
 

@@ -1,7 +1,7 @@
 import fs = require('node:fs');
 import path = require('node:path');
 
-import { homeFolder, platformCacheFolder, tempCacheFolder } from '../cache-folder';
+import { homeFolder, platformCacheFolder, tempCacheFolder } from './cache-folder';
 import { makeFolder, openInTemp } from './private-folder';
 import { checkParent, checkParents } from './trust';
 

@@ -43,14 +43,14 @@ type Listener = (...values: unknown[]) => void;
 const polled = new Map<string, InertWatcher>();
 
 /** Below the app's root a file may change after all, so its place in the data folder is watched. */
-function watching(inert: (place: Place, args: unknown[]) => unknown): Route {
+function watching(inert: (place: Place, args: unknown[]) => unknown, mayBeAbsent = false): Route {
   return (args, locator) => {
     const place = locator.locate(args[0]);
     if (!place || place.isReal) return passOn(args, 0, place);
     const { data } = locator;
     const { entry, kept } = place;
     const mayChange = kept !== undefined && !entry?.isPublic && !isInPackage(kept) && place.mount?.kind !== 'overlay';
-    if (!mayChange || !data) return () => inert(place, args);
+    if (!mayChange || !data || !(entry || mayBeAbsent)) return () => inert(place, args);
     const file = data.newPlace(kept);
     const show = (copies: Copies): unknown =>
       entry?.kind === 'file' ? copies.copy(entry, file) : realFs.mkdirSync(file, { recursive: true });
@@ -67,7 +67,7 @@ export const watchRoutes: Routes = {
     const watcher = polled.get(absolute) ?? new InertWatcher(args[1]);
     polled.set(absolute, watcher);
     return watcher.on('change', args.at(-1) as Listener);
-  }),
+  }, true),
   unwatchFile(args, locator) {
     const place = locator.locate(args[0]);
     const absolute = place?.absolute ?? '';

@@ -68,10 +68,12 @@ function accepts(port) {
   );
 }
 
-/** Starts a server on a free port. Returns { url, port, child, output(), stop() }; `t.after` stops it too. */
-export async function serve(t, executable, args = [], options = {}) {
+/** Starts a server on a free port, given by flag or `byVariable`. Returns { url, port, child, output(), stop() }; `t.after` stops it too. */
+export async function serve(t, executable, args = [], { byVariable, ...options } = {}) {
   const port = await freePort();
-  const child = spawn(executable, [...args, '--port', String(port), '--bind', '127.0.0.1'], bare(options));
+  const child = byVariable
+    ? spawn(executable, args, bare({ ...options, env: { ...options.env, PORT: port } }))
+    : spawn(executable, [...args, '--port', String(port), '--bind', '127.0.0.1'], bare(options));
   const closed = once(child, 'close');
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {

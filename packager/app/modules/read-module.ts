@@ -1,10 +1,9 @@
 import path from 'node:path';
 import type { CodeDescription } from '../../../runtime/archive/code-entry';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
-import type { MadeFile } from '../../archive/item';
 import type { BuildCache, Extent } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
-import { type DiskFile, readWhole } from '../../disk/disk-file';
+import { type DiskFile, type MadeFile, readWhole } from '../../disk/disk-file';
 import { decodeText } from '../../disk/text-file';
 import type { CompileRequest, SyntaxProblem } from './compile-module';
 import type { Facts, Load } from './syntax/facts';

@@ -9,12 +9,17 @@ import { isPath, NEEDS_COMPILING, packageNameOf } from '../../../runtime/modules
 import { isObject } from '../../disk/json-file';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { type Findings, REACH, type Reach, type Site } from '../findings';
+import { type Findings, REACH, type Reach, type Site, type TracedModule } from '../findings';
 import { admitsImport, IS_CODE } from '../project/admit';
 import type { SyntaxProblem } from './compile-module';
-import { specifiersIn } from './read-module';
+import { type ReadModule, specifiersIn } from './read-module';
 import type { Load } from './syntax/facts';
-import type { ModuleTracer } from './trace-module';
+
+/** What is asked of the tracer in turn. */
+interface Follower {
+  resolve(specifier: string, kind: Load['kind'], file: string): string | Error | undefined;
+  followLoad(module: Omit<TracedModule, keyof ReadModule>, load: Load): void;
+}
 
 /** The folders that the start script or --env puts in NODE_PATH. */
 function nodePathOf({ given: { app, settings } }: Findings): string[] {
@@ -90,7 +95,7 @@ export class Unresolved {
 
   constructor(
     private readonly findings: Findings,
-    private readonly tracer: ModuleTracer,
+    private readonly tracer: Follower,
   ) {}
 
   addLoad(missing: MissingLoad): void {

@@ -6,7 +6,7 @@ import { type DiskFile, diskFile } from '../../disk/disk-file';
 import { isDraftName } from '../../disk/drafts';
 import { withRealParent } from '../../disk/paths';
 import { isBakedExecutable } from '../../executable/locate-archive';
-import { CHECKSUMS_NAME, NOTICES_NAME } from '../../release/names';
+import { CHECKSUMS_NAME, NOTICES_NAME } from '../../executable/names';
 
 export interface OwnOutput {
   /** By its name, before the file is looked at. */

@@ -9,11 +9,12 @@ import { REACH, type TracedModule } from '../../app/findings';
 import { sourceText } from '../../app/modules/read-module';
 import { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
+import type { MadeFile } from '../../disk/disk-file';
 import { ownParts, readOwnFile } from '../../disk/own-package';
 import { byCodeUnit } from '../../disk/paths';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import type { Item, MadeFile } from '../item';
+import type { Item } from '../item';
 import { type CodeCache, type Compilable, type Compiler, codeCachesOf } from './code-cache';
 import type { Layout } from './layout';
 
@@ -22,6 +23,9 @@ const SMALLEST_CACHED_GROUP = 32 * 1024;
 
 /** A run uses little of a bundle, so a command does better with the code that it keeps on the disk. */
 const LARGEST_CACHED_FOR_COMMAND = 1024 * 1024;
+
+/** The parser and the lexers are large, and only code that the build has not seen needs them. */
+const SELDOM_NEEDED = /^(compile|vendor\/(acorn.*|\w+-module-lexer))\.js$/;
 
 export const madeFrom = (bytes: Buffer): MadeFile => ({ digest: sha256(bytes), size: bytes.length, read: () => bytes });
 
@@ -67,7 +71,11 @@ export async function systemItems(
     const items = parts.map((part, at) => {
       const entry = codeEntry({ format: 'commonjs' }, part, caches[at], cache);
       const bytes = entry.read();
-      return { path: `system/${part.name}`, content: { ...entry, read: () => bytes }, plain: true };
+      return {
+        path: `system/${part.name}`,
+        content: { ...entry, read: () => bytes },
+        plain: !SELDOM_NEEDED.test(part.name),
+      };
     });
     cache.save();
     return items;

@@ -3,11 +3,11 @@ import type { Analysis } from '../../app';
 import type { Findings } from '../../app/findings';
 import { isPartOfProject } from '../../app/project/admit';
 import { leftOutPaths } from '../../app/project/whole-project';
+import type { IncludedPackage } from '../../disk/included-package';
 import { ownParts } from '../../disk/own-package';
 import { byCodeUnit, isInside } from '../../disk/paths';
 import { shownPath } from '../../messages/shown-path';
 import { shownWord } from '../../options/shell-words';
-import type { IncludedPackage } from '../../release/included-package';
 import type { AppReport, BuiltExecutable } from '../build-result';
 import type { Contents } from '.';
 

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { Terminal } from '../../cli/command';
 import { BuildError } from '../../messages/errors';
+import type { Terminal } from '../../messages/reporter';
 import { MARK } from './scripts';
 
 /** Takes in the lines that server/report.sh writes. */

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { tempCacheFolder, userCacheFolder } from '../../../runtime/cache-folder';
+import { tempCacheFolder, userCacheFolder } from '../../../runtime/disk/cache-folder';
 import { BuildError } from '../../messages/errors';
 
 /** Undefined if the folder can be used; else why not. */

@@ -1,4 +1,4 @@
-import { CHECKSUMS_NAME, NOTICES_NAME } from '../names';
+import { CHECKSUMS_NAME, NOTICES_NAME } from '../../executable/names';
 import { type Deployment, type Plan, RELEASE_FOLDER } from './plan';
 import { smokeTest } from './smoke-test';
 import { yamlFile } from './yaml-file';

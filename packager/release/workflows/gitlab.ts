@@ -1,5 +1,5 @@
+import { NOTICES_NAME } from '../../executable/names';
 import type { Target } from '../../executable/node/target';
-import { NOTICES_NAME } from '../names';
 import { type Deployment, type Plan, RELEASE_FOLDER } from './plan';
 import { smokeTest } from './smoke-test';
 import { yamlFile } from './yaml-file';

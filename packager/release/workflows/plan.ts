@@ -1,6 +1,4 @@
 import path from 'node:path';
-import type { Arguments } from '../../cli/command';
-import { CONFIG_NAME, readDeployConfig } from '../../deploy/config/read-config';
 import { parseVersion } from '../../executable/node/resolve-version';
 import { parseTargets, type Target } from '../../executable/node/target';
 import { endOfLifeWarning, majorOf } from '../../executable/node/version';
@@ -36,6 +34,25 @@ export interface Plan {
   readonly deployments: readonly Deployment[];
 }
 
+/** What deploy.yml says, as far as a job needs it. */
+interface DeploySettings {
+  readonly environments: readonly { readonly name: string; readonly branch?: string; readonly url?: URL }[];
+  readonly variables: readonly { readonly name: string; readonly generated: boolean }[];
+}
+
+/** What the user asked for. */
+export interface PlanRequest {
+  readonly app: string | undefined;
+  readonly assets: readonly string[];
+  readonly include: readonly string[];
+  readonly buildFlags: readonly string[];
+  readonly targets: string[] | undefined;
+  readonly nodeVersion: string | undefined;
+  readonly testCommand: string | undefined;
+  readonly smokeArguments: readonly string[];
+  readonly deploy: DeploySettings | undefined;
+}
+
 /** Other machines have the project's folder and nothing else. */
 function insideProject(written: string): string {
   const relative = path.relative('.', written);
@@ -51,8 +68,7 @@ function insideProject(written: string): string {
   return (portable.startsWith('-') ? `./${portable}` : portable) + prefix;
 }
 
-function planDeployments(bakedPack: string): Deployment[] {
-  const { environments, variables } = readDeployConfig(path.resolve(CONFIG_NAME));
+function planDeployments({ environments, variables }: DeploySettings, bakedPack: string): Deployment[] {
   return environments.map(({ name, branch = name, url }) => ({
     environment: name,
     branch: checkText(branch),
@@ -66,18 +82,18 @@ function defaultNodeVersion(): string {
   return endOfLifeWarning(process.versions.node) ? 'lts' : String(majorOf(process.versions.node));
 }
 
-export function makePlan(writtenApp: string | undefined, args: Arguments, reporter: Reporter): Plan {
-  const app = writtenApp === undefined ? undefined : insideProject(writtenApp);
+export function makePlan(request: PlanRequest, reporter: Reporter): Plan {
+  const app = request.app === undefined ? undefined : insideProject(request.app);
   const { settings, bakedPack, setUp, test } = readProject(app, reporter);
-  const folders = ['assets', 'include'].flatMap((flag) =>
-    (args.list(flag) ?? []).flatMap((folder) => [`--${flag}`, insideProject(folder)]),
+  const folders = (['assets', 'include'] as const).flatMap((flag) =>
+    request[flag].flatMap((folder) => [`--${flag}`, insideProject(folder)]),
   );
   const subject = app === undefined ? [] : [app];
-  const build = `${bakedPack} ${shellLine(['build', ...subject, ...folders, ...args.rest])}`;
-  const targetNames = args.list('target') ?? [settings.target ?? 'all'].flat().map(String);
+  const build = `${bakedPack} ${shellLine(['build', ...subject, ...folders, ...request.buildFlags])}`;
+  const targetNames = request.targets ?? [settings.target ?? 'all'].flat().map(String);
   const targetFlags = targetNames.flatMap((name) => ['--target', name]);
-  const nodeVersion = args.text('node-version') ?? settings.nodeVersion ?? defaultNodeVersion();
-  const ownTest = args.text('test-command');
+  const nodeVersion = request.nodeVersion ?? settings.nodeVersion ?? defaultNodeVersion();
+  const ownTest = request.testCommand;
   return {
     nodeVersion: parseVersion(String(nodeVersion)),
     targets: parseTargets(targetNames),
@@ -85,7 +101,7 @@ export function makePlan(writtenApp: string | undefined, args: Arguments, report
     test: ownTest === undefined ? test : checkText(ownTest),
     build,
     buildRelease: `${build} ${shellLine([...targetFlags, '--out-dir', RELEASE_FOLDER])}`,
-    smokeArguments: args.list('smoke-arg') ?? [],
-    deployments: args.isOn('deploy') ? planDeployments(bakedPack) : [],
+    smokeArguments: request.smokeArguments,
+    deployments: request.deploy ? planDeployments(request.deploy, bakedPack) : [],
   };
 }
