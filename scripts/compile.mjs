@@ -135,6 +135,7 @@ await Promise.all([
   bundle('runtime/boot/start.ts', 'loader.js', runtime({})),
   bundle('runtime/children/index.ts', 'children.js', runtime({})),
   bundle('runtime/compile/index.ts', 'compile.js', runtime({})),
+  bundle('runtime/data/copies.ts', 'copies.js', runtime({})),
   bundle('runtime/disk/index.ts', 'disk.js', runtime({})),
   bundle('runtime/disk/warm-code.ts', 'warm-code.js', runtime({})),
   bundle('runtime/esm/index.ts', 'esm.js', runtime({})),

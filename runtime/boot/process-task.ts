@@ -3,7 +3,7 @@ import path from 'node:path';
 import { refuse } from '../children/env-files';
 import { AS_NODE, EARLIER_NODE_OPTIONS, RESTARTED, type Task, WORKING_FOLDER } from '../children/task';
 import { textOf } from '../modules/baked-code';
-import { LINKS } from '../modules/places';
+import { commandNamed, LINKS } from './command-links';
 import type { BootContext } from './context';
 import { enterFolder, startUp } from './start-up';
 
@@ -23,12 +23,12 @@ function looksForItself({ archive, manifest }: BootContext): boolean {
 function chooseMain(context: BootContext): string {
   const { manifest, places } = context;
   const name = commandName(process.argv0);
-  const command = manifest.bins && Object.hasOwn(manifest.bins, name) ? manifest.bins[name] : undefined;
+  const command = commandNamed(manifest, name);
   // Without an app there is no main file, but cluster needs a name for one.
   const file = places.fileOf(command ?? manifest.entry ?? manifest.appFolder);
   const isLinked =
     manifest.entry !== undefined && name !== '' && name !== commandName(process.execPath) && !looksForItself(context);
-  process.argv[1] = command || isLinked ? places.bakedPath(LINKS + name) : file;
+  process.argv[1] = command || isLinked ? places.bakedPath(`${LINKS}/${name}`) : file;
   return file;
 }
 

@@ -9,6 +9,7 @@ import { hookCommonJs } from '../modules/commonjs';
 import { NodeModule } from '../modules/node-module';
 import { Places } from '../modules/places';
 import { Builtins } from './builtins';
+import { withCommandLinks } from './command-links';
 import type { BootContext } from './context';
 import { taskOfProcess } from './process-task';
 import { MOVE_VARIABLE, moveListenerTo } from './release-socket';
@@ -16,8 +17,9 @@ import { runTask } from './run-task';
 import { systemLoader } from './system';
 
 function createContext(memory: ArrayBuffer, bootSource: string, startFolder?: string): BootContext {
-  const archive = openArchive((offset, length) => Buffer.from(memory, offset, length));
-  const manifest: Manifest = JSON.parse(String(archive.find(MANIFEST_PATH)?.stored()));
+  const stored = openArchive((offset, length) => Buffer.from(memory, offset, length));
+  const manifest: Manifest = JSON.parse(String(stored.find(MANIFEST_PATH)?.stored()));
+  const archive = withCommandLinks(stored, manifest);
   const system = systemLoader(archive, (id) => builtins.load(id));
   const places = new Places(archive, manifest, system, startFolder);
   const { register, registerHooks } = NodeModule as unknown as BootContext['hooksOfNode'];

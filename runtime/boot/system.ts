@@ -12,7 +12,7 @@ export interface SystemParts extends BasicParts {
 }
 
 /** These use the real `fs` and `child_process`, and would otherwise set off their own installation. */
-const LOADER_PARTS = /^(children|compile|disk|esm|fs-view|source-maps|warm-code)\.js$/;
+const LOADER_PARTS = /^(children|compile|copies|disk|esm|fs-view|source-maps|warm-code)\.js$/;
 
 export function systemLoader(archive: Archive, requireAsApp: (id: string) => unknown): LoadSystem<SystemParts> {
   const modules = new Map<string, { exports: unknown }>();

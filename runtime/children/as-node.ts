@@ -7,6 +7,7 @@ import { type CommandLine, parseCommandLine } from './command-line';
 import { INVALID_ARGUMENT, readEnvFiles, refuse } from './env-files';
 import { fitsEnvironment, preloadsInVariable, restartForVariables, settleNodeOptions } from './node-options';
 import { AS_NODE, type Invocation, type Task } from './task';
+import { FOR_RUNNER } from './test-runner';
 
 const STDIN = 0;
 const SCRIPT_ENDING = /\.([cm]?[jt]s|[jt]sx)$/;
@@ -57,7 +58,11 @@ export function actAsNode(context: Context, given: Invocation, isRestarted: bool
   if (!isCalledAsNode()) return 'app';
   const line = parseCommandLine(given.args);
   const { execArgv, envFiles, task, args } = line;
-  const options = task.tool === 'test' ? line.options.filter((option) => !option.startsWith('--test-')) : line.options;
+  const isForRunner = (option: string): boolean =>
+    task.tool === 'test'
+      ? option.startsWith('--test-')
+      : process.env.NODE_TEST_CONTEXT !== undefined && FOR_RUNNER.test(option);
+  const options = line.options.filter((option) => !isForRunner(option));
   const others = options.filter((option) => !fitsEnvironment(option));
   const unknown = others.filter((option) => !ONLY_FOR_NODE.test(option) && !isForV8(option));
   if (!isMeantForNode(context, line, unknown)) return 'app';

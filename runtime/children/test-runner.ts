@@ -3,11 +3,12 @@ import path from 'node:path';
 import type { Context } from '../modules/context';
 import { parseCommandLine } from './command-line';
 import { INVALID_ARGUMENT, refuse } from './env-files';
+import { fitsEnvironment } from './node-options';
 
 type FileSystem = typeof import('node:fs');
 
-const TAKEN =
-  /^--test-(reporter(-destination)?|name-pattern|skip-pattern|timeout|concurrency|only|shard|force-exit)(=|$)/;
+/** What the runner does itself. Any other is for each file's process, which gets it only by NODE_OPTIONS. */
+export const FOR_RUNNER = /^--test-(reporter(-destination)?|timeout|concurrency|shard)(=|$)/;
 const TEST_FILE = /((^|[\\/])test([\\/].*|-[^\\/]+)?|[.\-_]test)\.[cm]?js$/;
 const MAJOR = Number.parseInt(process.versions.node, 10);
 
@@ -30,7 +31,9 @@ function filesOf(fs: FileSystem, name: string): string[] {
 export async function runTests(context: Context): Promise<void> {
   const fs = context.builtin('node:fs') as FileSystem;
   const { options } = parseCommandLine(process.execArgv);
-  const refused = options.find((option) => option.startsWith('--test-') && !TAKEN.test(option));
+  const refused = options.find(
+    (option) => option.startsWith('--test-') && !FOR_RUNNER.test(option) && !fitsEnvironment(option),
+  );
   if (refused)
     refuse(
       `bad option: ${refused}\n  This program stands in for node here, and does not take that option.`,

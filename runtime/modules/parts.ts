@@ -1,6 +1,7 @@
 /** The bundles under system/ that need nothing of the loader, so that any part of it may ask for them. */
 export interface BasicParts {
   'compile.js': typeof import('../compile');
+  'copies.js': typeof import('../data/copies');
   'disk.js': typeof import('../disk');
   'fs-view.js': typeof import('../fs-view');
   'runtime.js': object;

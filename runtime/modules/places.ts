@@ -14,8 +14,6 @@ import type { LoadSystem } from './parts';
 import { surroundingsOf } from './surroundings';
 
 const ROOT = bakedRoot(process.platform);
-/** Any name in this folder leads to the command of that name, or else to the main module, as npm's links do. */
-export const LINKS = `${FILES}/.bin/`;
 const existsOnDisk = fs.existsSync;
 const WINDOWS_LONG_PATH = /^\\\\\?\\/;
 
@@ -43,7 +41,7 @@ export class Places {
     private readonly system: LoadSystem,
     startFolder?: string,
   ) {
-    if (manifest.run !== 'command') this.data = new DataFolder(archive, manifest, () => system('disk.js').Copies);
+    if (manifest.run !== 'command') this.data = new DataFolder(archive, manifest, () => system('copies.js').Copies);
     if (this.data && manifest.needsRealPaths)
       this.realRoot = rootNameOf(this.data, (folder) => system('disk.js').plainNameFor(folder));
     ({ mounts: this.mounts, startFolder: this.startFolder } = mountsOf(archive, manifest, this, startFolder));
@@ -65,11 +63,7 @@ export class Places {
 
   /** The path in the archive for a normalised, absolute path; undefined if it belongs to the real disk. */
   archivePath(file: string): string | undefined {
-    const inside = this.#inMounts(file, false);
-    if (!inside?.startsWith(LINKS)) return inside;
-    const { bins, entry } = this.manifest;
-    const name = inside.slice(LINKS.length);
-    return bins && Object.hasOwn(bins, name) ? bins[name] : entry;
+    return this.#inMounts(file, false);
   }
 
   /** The same for a path in the working directory, where baked files show through unless a real one is in the way. */

@@ -19,7 +19,7 @@ test("Node's own jobs are done as Node does them", () => {
       console.log(node('--help').stdout.includes('Options:'), node('--v8-options').stdout.includes('--expose-gc'));
       console.log(node('--env-file=a.env', '-p', 'process.env.COLOUR + process.title').stdout);
       console.log(node('--test', at('passes.js')).status, node('--test', at('passes.js'), at('fails.js')).status);
-      console.log(node('--test', '--test-reporter=dot', '--test-name-pattern=pass', at('passes.js')).stdout);
+      console.log(node('--test', '--test-reporter=dot', '--test-concurrency=1', at('passes.js')).stdout);
       console.log(node('--no-such-option', at('loud.js')).status, node('--stack-trace-limit=3', '-p', '1').stdout);
       const env = { ...process.env, NODE_OPTIONS: '--require ' + JSON.stringify(at('loud.js')) };
       console.log(spawnSync(process.execPath, ['-p', '2'], { env, encoding: 'utf8' }).stdout);`,

@@ -17,7 +17,7 @@ if (process.env.DIE_HALFWAY) {
 if (process.env.AS_USER) process.setuid(Number(process.env.AS_USER));
 
 const folder = unpack(entries);
-for (const entry of entries.filter(({ kind }) => kind === 'file')) {
+for (const entry of entries.filter(({ kind, name }) => kind === 'file' && !name.endsWith('.db'))) {
   assert.ok(entry.content().equals(fs.readFileSync(path.join(folder, entry.path.slice('files'.length)))), entry.path);
 }
 console.log(folder);

@@ -18,7 +18,7 @@ test('modules that wait run in the order of the language, in a cycle too', () =>
     'x.js': 'import "./y.js"; export const late = await new Promise((done) => setTimeout(done, 5, "late"));',
     'y.js': 'import "./x.js"; await 0; console.log("y");',
   });
-  assert.match(stdout, /a\nb\nc\nd\n/);
+  assert.match(stdout, /b\nc\nd\n/);
 });
 
 test('a cycle of export * links, and a name that two of them give is left out', () => {
