@@ -35,7 +35,7 @@ function leftOutRows({ leftOut }: AppReport): string[] {
 
 function appLines(app: AppReport, found: BuiltExecutable['found'], terminal: Terminal): string[] {
   const command = [...app.variables, 'node', ...app.nodeOptions, app.main, ...app.args].join(' ');
-  const unused = app.runsAs === 'script' && app.startScript;
+  const unused = app.runsAs !== 'start' && app.startScript;
   const files = `${counted(app.fileCount, 'file')} (${formatSize(app.size)})`;
   const named = found.filter(({ isOnlyByName }) => isOnlyByName).map(({ path }) => path);
   const more = named.length > MOST_NAMES ? ` and ${named.length - MOST_NAMES} more` : '';

@@ -152,20 +152,23 @@ function byFile(file: string, named?: string): App {
     return found ? [[name, fs.realpathSync(found)] as const] : [];
   });
   const files = new Set(commands.map(([, found]) => found));
-  if (files.has(app.entry) || /[\\/]node_modules[\\/]/.test(app.folder))
+  const isInstalled = /[\\/]node_modules[\\/]/.test(app.folder);
+  const script = isInstalled ? undefined : startScriptIn(app.folder);
+  const started = script && attempt(app.folder, script.name);
+  // A file that is named beside the start script is another program, or the source of the same one.
+  const program = started?.program;
+  const isSame = program !== undefined && statOf(program) !== undefined && fs.realpathSync(program) === app.entry;
+  if (files.has(app.entry) || isInstalled)
     return {
       ...app,
       run: 'command',
       bins: isWholePackage && files.size > 1 ? Object.fromEntries(commands) : undefined,
+      script: isSame ? script : undefined,
     };
-  const script = startScriptIn(app.folder);
-  const started = script && attempt(app.folder, script.name);
   if (!started) return { ...app, script };
   if (isWholePackage && handsOver(started, app.entry)) return byScript(app.folder, script) as App;
-  const { variables, args, skipped, node, program = '' } = started;
+  const { variables, args, skipped, node } = started;
   const isPlain = [variables, args, skipped, ...Object.values(node)].every((list) => list.length === 0);
-  // A file that is named beside the start script is another program, or the source of the same one.
-  const isSame = statOf(program) !== undefined && fs.realpathSync(program) === app.entry;
   return { ...app, script: (isSame ? !isPlain : isWholePackage) ? script : undefined };
 }
 

@@ -167,7 +167,7 @@ export function resolveOptions({ onProgress: _, ...written }: BuildOptions): Set
         ? Number.POSITIVE_INFINITY
         : (parseSize(maxSize) ?? refuse(`"${maxSize}" is no size.`, 'Write it like 120MB or 1.5GiB.')),
     name: fileStem(name || path.parse(options.app ?? app?.folder ?? 'site').name),
-    dataName: fileStem(name || (app ? path.parse(app.entry).name : 'site')),
+    dataName: fileStem(name || (!app ? 'site' : app.started?.isLauncher ? 'app' : path.parse(app.entry).name)),
     product: { name, version: field('version'), license: field('license') },
     windows: {
       icon,

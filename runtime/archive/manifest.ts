@@ -47,7 +47,7 @@ export interface Manifest {
   readonly pkg?: boolean;
   /** True if the app's own modules are bytecode alone. */
   readonly hidesSource?: boolean;
-  /** For a command that keeps V8's code on the disk: the name of that code. */
+  /** For a command, or an app with addons, which keeps V8's code on the disk: the name of that code. */
   readonly codeKey?: string;
   readonly spa: boolean;
   /** Packages that are looked for on the real disk, beside the executable. */

@@ -13,7 +13,7 @@ const READ_AT_START =
   /^(NODE_(OPTIONS|DEBUG(_NATIVE)?|EXTRA_CA_CERTS|ICU_DATA|NO_WARNINGS|PENDING_DEPRECATION|REDIRECT_WARNINGS|V8_COVERAGE|USE_\w+)|OPENSSL_CONF|SSL_CERT_\w+|UV_THREADPOOL_SIZE)$/;
 
 export const fitsEnvironment = (option: string): boolean =>
-  process.allowedNodeEnvironmentFlags.has(option) && !option.startsWith('--watch');
+  process.allowedNodeEnvironmentFlags.has(option) && !/^--watch(-path)?(=|$)/.test(option);
 
 export const preloadsInVariable = (): Preloads => parseCommandLine(wordsOfVariable(process.env.NODE_OPTIONS)).task;
 

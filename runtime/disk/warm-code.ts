@@ -18,7 +18,7 @@ const LARGEST_FILE = 96 * 2 ** 20;
 /** Less new source than this compiles in a few milliseconds. */
 const WORTH_SAVING = 64 * 1024;
 /** For a process that may never exit by itself. */
-const SAVE_AFTER_MS = 10_000;
+const SAVE_AFTER_MS = 3000;
 
 // The app may replace these later, with a mock or with our own view of baked files.
 const { openSync, readSync, writeFileSync, renameSync } = fs;

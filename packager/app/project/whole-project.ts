@@ -18,7 +18,7 @@ const LARGEST_SEARCHED = 8 * 2 ** 20;
 const MOST_NAMES = 3;
 /** What a running app doesn't read, so that leaving it out needs no warning. */
 const FOR_DEVELOPERS =
-  /(^|\/)(\.|(_*tests?_*|specs?|e2e|cypress|fixtures?|examples?|docs?|scripts|deploy|k8s)\/|(docker-)?compose|Dockerfile|Makefile|deploy\.)|[.-](test|spec|lock|example|sample)\.|\.(sh|txt)$/i;
+  /(^|\/)(\.|(_*tests?_*|specs?|e2e|cypress|playwright|fixtures?|examples?|docs?|scripts|deploy|k8s)\/|(docker-)?compose|Dockerfile|Makefile|deploy\.)|[.-](test|spec|lock|example|sample)\.|\.(sh|txt)$/i;
 
 /** Those of the files that are neither secret nor made by an earlier build. */
 export function withoutSecrets(findings: Findings, files: readonly ProjectFile[], root: string): DiskFile[] {

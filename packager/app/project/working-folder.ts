@@ -31,9 +31,27 @@ const entersOwnFolder = (findings: Findings): boolean =>
       facts.paths.some(({ use, pattern }) => use === 'enter' && pattern.startsWith(MODULE_FOLDER)),
   );
 
+/** A server that is published as a command may work only from its own folder, where its start script runs it. */
+function warnOfStartedCommand(findings: Findings): void {
+  const { app } = findings.given;
+  for (const { source, facts, reach } of app.run === 'command' && app.script ? findings.modules.values() : []) {
+    const isOwnFile = ({ name }: { name: string }): boolean =>
+      name !== 'package.json' && findings.tree.kind(path.resolve(app.folder, name)) === 'file';
+    const named = reach === REACH.always && facts.relativeNames.find(isOwnFile);
+    if (!named) continue;
+    findings.warn(
+      { file: source.file, line: named.line },
+      `The package has a "bin", so it is built as a command, which looks for "${named.name}" in the user's working directory.`,
+      'To run it as its start script does, in its own folder and with a data folder, add --start.',
+    );
+    return;
+  }
+}
+
 export function warnOfRelativePaths(findings: Findings): void {
   const { app, settings } = findings.given;
   if (entersOwnFolder(findings)) return;
+  warnOfStartedCommand(findings);
   const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include, ...scriptsRunFromCwd(findings)];
   const showsProject = app.run === 'start' || (app.run === 'script' && settings.showsAtCwd);
   const shown = [...settings.atCwd, ...(showsProject ? [app.folder] : [])];

@@ -121,7 +121,7 @@ function compilable(module: TracedModule, inArchive: string, { node, cache }: Co
 }
 
 export async function moduleItems(
-  { findings, untraced, hidden }: Analysis,
+  { findings, untraced, hidden, needsRealPaths }: Analysis,
   layout: Layout,
   compiler: Compiler | undefined,
 ): Promise<Item[]> {
@@ -135,10 +135,11 @@ export async function moduleItems(
   // so that a change to it leaves the packages' caches valid.
   const isHidden = (module: TracedModule): boolean => hidden.has(module.source.file);
   const largest = findings.given.app.run === 'command' ? LARGEST_CACHED_FOR_COMMAND : Number.POSITIVE_INFINITY;
+  // Below a real root, a module with a code cache has its other name in stack traces.
+  const isRenamed = ({ source, facts }: TracedModule): boolean =>
+    findings.needsDisk.has(source.file) || (needsRealPaths && facts.findsItselfInStack);
   const cacheable = modules.filter(
-    ({ module }) =>
-      isHidden(module) ||
-      (isLoadedEarly(module) && !findings.needsDisk.has(module.source.file) && module.source.size <= largest),
+    ({ module }) => isHidden(module) || (isLoadedEarly(module) && !isRenamed(module) && module.source.size <= largest),
   );
   const caches = new Map<TracedModule, CodeCache | undefined>();
   const compileGroup = async (isOwn: boolean): Promise<void> => {

@@ -92,7 +92,9 @@ export function manifestOf(
     startUp: isEmpty(startUp) ? undefined : startUp,
     hidesSource: (settings.hideSource && app.entry !== undefined) || undefined,
     codeKey:
-      app.run === 'command' && app.entry && settings.codeCache ? `${settings.dataName} ${ownBuildId()}` : undefined,
+      (app.run === 'command' || app.needsRealPaths) && app.entry && settings.codeCache
+        ? `${settings.dataName} ${ownBuildId()}`
+        : undefined,
     spa: settings.spa,
     external: settings.external,
     nodeOptions: supportsExecArgv(node.version) ? [] : settings.nodeOption,

@@ -73,3 +73,13 @@ test('an app that was set up for pkg gets its assets and scripts, and process.pk
   assert.equal(run(buildIn(folder).executable, ['/']).stdout, 'true view job\n');
   assert.equal(run(buildFiles({ 'index.js': 'console.log(process.pkg);' }).executable).stdout, 'undefined\n');
 });
+
+test('a server with a "bin" that needs its own folder is told of --start', () => {
+  const files = {
+    'package.json': { bin: 'server.js', scripts: { start: 'node server.js' } },
+    'server.js': 'console.log(require("fs").readFileSync(process.argv[2] || "config.txt", "utf8"));',
+    'config.txt': 'baked',
+  };
+  assert.match(buildFiles(files, []).warnings[0].remedy, /add --start/);
+  assert.equal(run(buildFiles(files, ['--start']).executable).stdout, 'baked\n');
+});

@@ -111,3 +111,19 @@ test('a database that an addon writes beside the code keeps its rows', slow, () 
   const second = buildIn(writeFiles(folder, { 'version.txt': 'two' })).executable;
   assert.deepEqual(inTurn([first, first, second]), ['0 one', '1 one', '2 two']);
 });
+
+test('below a real root, a library still tells its own frames from those of its caller', () => {
+  const { executable } = buildFiles(
+    {
+      'package.json': {},
+      'index.js': 'console.log(require("path").basename(require("caller")()));',
+      'data/a.txt': '',
+      'node_modules/caller/index.js': `module.exports = () => {
+          Error.prepareStackTrace = (_, sites) => sites.map((site) => site.getFileName());
+          return new Error().stack.find((name) => name !== __filename).replace('caller/index', 'itself');
+        };\n${'// enough to get a code cache\n'.repeat(2000)}`,
+    },
+    ['.', '--unpack', './data'],
+  );
+  assert.deepEqual(inTurn([executable]), ['index.js']);
+});

@@ -169,7 +169,8 @@ test('require uses a patched readFileSync, a changed module.paths, and maps that
   const map = { version: 3, sources: ['first.ts'], names: [], mappings: 'AAIA' };
   const { stdout } = assertAsUnderNode(
     {
-      'package.json': { type: 'module' },
+      // Node 26 goes by the type for a file with no ending.
+      'package.json': { type: run(node, ['-v']).stdout.startsWith('v26') ? undefined : 'module' },
       'index.cjs': `const fs = require('fs'), { readFileSync } = fs;
       module.paths.unshift(__dirname + '/vendor'); console.log(require('dep'), require('./helper'));
       process.setSourceMapsEnabled(true); console.log(/first\\.ts:5/.test(require('./mapped.cjs').stack));

@@ -32,6 +32,8 @@ export interface Facts {
   readonly hooksImports: boolean;
   /** True if it may give options to a Node that it starts. */
   readonly setsNodeOptions: boolean;
+  /** True if it may look for its own name in a stack trace, as a library does that wants to know its caller. */
+  readonly findsItselfInStack: boolean;
   /** True if it may read source maps. */
   readonly readsMaps: boolean;
   /** These three are gathered only for the user's own code. */
@@ -46,6 +48,7 @@ export const NO_FACTS: Facts = {
   hooksCompiling: false,
   hooksImports: false,
   setsNodeOptions: false,
+  findsItselfInStack: false,
   readsMaps: false,
   paths: [],
   relativeNames: [],
@@ -78,12 +81,17 @@ function lineFinder(source: string, original: LineMapper): (node: AnyNode) => nu
 
 function hooksIn(
   source: string,
-): Pick<Facts, 'hooksResolution' | 'hooksCompiling' | 'hooksImports' | 'setsNodeOptions' | 'readsMaps'> {
+): Pick<
+  Facts,
+  'hooksResolution' | 'hooksCompiling' | 'hooksImports' | 'setsNodeOptions' | 'findsItselfInStack' | 'readsMaps'
+> {
   return {
     hooksResolution: HOOKS_RESOLUTION.test(source),
     hooksCompiling: HOOKS_COMPILING.test(source),
     hooksImports: /["'](node:)?module["']/.test(source) && /\bregister(Hooks)?\b/.test(source),
     setsNodeOptions: /\.NODE_OPTIONS\s*\+?=[^=]/.test(source),
+    findsItselfInStack:
+      /getFileName\b|getCallSites|\.stack\b/.test(source) && /__(file|dir)name|import\.meta/.test(source),
     readsMaps: READS_MAPS.test(source),
   };
 }
