@@ -1,6 +1,7 @@
 // The store is one user's folder in a cache, with mode 0700:
 //   v1-KEY/__baked__/   the unpacked files, laid out like the archive's files/
 //   v1-KEY/checked      last written when all of them were known to be right
+//   v1-KEY/whole        for a large version: last written when all its files were looked at
 //   v1-KEY/written/     copies of unpacked files that something wrote to
 //   code-KEY            V8's code for a command; see warm-code.ts
 //   draft-PID-RANDOM    a file that is being written, or a version that is being deleted
@@ -19,6 +20,7 @@ const OTHERS_BITS = 0o077;
 const RANDOM_RADIX = 36;
 
 export const STAMP = 'checked';
+export const WHOLE = 'whole';
 export const WRITTEN = 'written';
 
 const randomName = (): string => Math.random().toString(RANDOM_RADIX).slice(2);
@@ -103,7 +105,7 @@ function holdsWrites(version: string): boolean {
       const file = path.join(folder, entry.name);
       return entry.isDirectory() ? isNewer(file) : fs.lstatSync(file).mtimeMs > checkedAt;
     });
-  return fs.existsSync(path.join(version, WRITTEN)) || isNewer(version);
+  return fs.existsSync(path.join(version, WRITTEN)) || isNewer(path.join(version, '__baked__'));
 }
 
 function sweepOne(store: string, name: string): void {

@@ -1,7 +1,10 @@
+import fs = require('node:fs');
+import path = require('node:path');
+
 import type { ArchiveEntry } from '../archive/types';
 import { Mirror } from './mirror';
 import { type CachePlace, cachePlaces } from './places';
-import { attempt, keepInUse, markUsed, openStore, sweep, versionIn } from './store';
+import { attempt, keepInUse, markUsed, openStore, sweep, versionIn, WHOLE } from './store';
 
 const KEY_LENGTH = 32;
 const ATTEMPTS = 4;
@@ -16,14 +19,26 @@ function contentKey(entries: readonly ArchiveEntry[]): string {
   return crypto.createHash('sha256').update(lines.sort().join('\n')).digest('hex');
 }
 
-function unpackInto(place: CachePlace, entries: readonly ArchiveEntry[], key: string, attemptsLeft: number): string {
+/** Looking at this many files would show in every start, so a check of them holds for a while. */
+const MANY_FILES = 1000;
+const CHECK_HOLDS_MS = 10 * 60 * 1000;
+
+type Entries = () => readonly ArchiveEntry[];
+
+function unpackInto(place: CachePlace, entries: Entries, key: string, attemptsLeft: number): string {
   try {
     const store = openStore(place.open());
     const version = versionIn(store, key);
     markUsed(version);
     attempt(() => sweep(store));
     const mirror = new Mirror(store, version);
-    mirror.fill(entries);
+    const whole = path.join(version, WHOLE);
+    const age = Date.now() - (fs.lstatSync(whole, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    if (Math.abs(age) > CHECK_HOLDS_MS || !fs.existsSync(mirror.folder)) {
+      const all = entries();
+      mirror.fill(all);
+      if (all.length > MANY_FILES) attempt(() => fs.writeFileSync(whole, '\n', { mode: 0o600 }));
+    }
     keepInUse(version);
     return mirror.folder;
   } catch (error) {
@@ -34,9 +49,11 @@ function unpackInto(place: CachePlace, entries: readonly ArchiveEntry[], key: st
 
 /**
  * Makes the entries, which are below files/, exist in one real folder that mirrors files/, and returns that folder.
- * `key` is in hex, and differs whenever the entries do.
+ * The key is in hex, and differs whenever the entries do.
  */
-export function unpack(entries: readonly ArchiveEntry[], key: string = contentKey(entries)): string {
+export function unpack(given: readonly ArchiveEntry[] | Entries, knownKey?: string): string {
+  const entries = typeof given === 'function' ? given : () => given;
+  const key = knownKey ?? contentKey(entries());
   if (!/^[\da-f]+$/.test(key)) throw new TypeError(`The content key "${key}" is not in hex.`);
   const refusals: string[] = [];
   for (const place of cachePlaces()) {

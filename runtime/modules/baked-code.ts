@@ -32,9 +32,13 @@ function extraConditions(): string[] {
   return Array.from(options.matchAll(/(?:^|\s)"?(?:--conditions|-C)[=\s"]+([^\s"]+)/g), (match) => match[1] as string);
 }
 
+type Kind = 'file' | 'folder' | undefined;
+
 export class BakedCode {
   readonly #codes = new Map<string, CodeEntry>();
   readonly #packages = new Map<string, PackageJson | undefined>();
+  readonly #conditions: { require?: Set<string>; import?: Set<string> } = {};
+  readonly #kinds = new Map<string, Kind>();
   readonly #resolver: Resolver;
   readonly #compiler: ModuleCompiler;
 
@@ -46,10 +50,18 @@ export class BakedCode {
   ) {
     this.#compiler = new ModuleCompiler(manifest, system);
     this.#resolver = new Resolver({
-      kind: (file) => places.find(file)?.kind as 'file' | 'folder' | undefined,
+      kind: (file) => this.#kindOf(file),
       realPath: (file) => places.fileOf((places.find(file) as ArchiveEntry).path),
       packageIn: (folder) => this.#packageIn(folder),
     });
+  }
+
+  /** Every search for a package asks for the same few folders. */
+  #kindOf(file: string): Kind {
+    if (this.#kinds.has(file)) return this.#kinds.get(file);
+    const kind = this.places.find(file)?.kind as Kind;
+    if (file.endsWith('node_modules') && (kind || !this.places.data)) this.#kinds.set(file, kind);
+    return kind;
   }
 
   #packageIn(folder: string): PackageJson | undefined {
@@ -70,14 +82,19 @@ export class BakedCode {
     return table && Object.hasOwn(table, specifier) ? this.places.fileOf(table[specifier] as string) : undefined;
   }
 
+  #conditionsFor(kind: 'require' | 'import'): Set<string> {
+    const canRequireEsm = Boolean((process.features as { require_module?: boolean }).require_module);
+    this.#conditions[kind] ??= new Set([...conditionsFor(kind, canRequireEsm), ...extraConditions()]);
+    return this.#conditions[kind];
+  }
+
   resolve(
     specifier: string,
     fromFile: string,
     kind: 'require' | 'import',
     options?: ResolveOptions,
   ): string | undefined {
-    const canRequireEsm = Boolean((process.features as { require_module?: boolean }).require_module);
-    const conditions = new Set(options?.conditions ?? [...conditionsFor(kind, canRequireEsm), ...extraConditions()]);
+    const conditions = options?.conditions ? new Set(options.conditions) : this.#conditionsFor(kind);
     const exact = kind === 'import' ? undefined : Object.keys(NodeModule._extensions);
     const request = {
       from: path.dirname(this.places.fixedName(fromFile)),

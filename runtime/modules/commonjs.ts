@@ -2,7 +2,6 @@
 // require.cache, so it loads once, and tools that hook `require` see what they see under `node`.
 import fs from 'node:fs';
 import path from 'node:path';
-import { MAY_BE_MODULE, MAY_IMPORT } from '../archive/wrappers';
 import { textOf } from './baked-code';
 import type { Context } from './context';
 import { importerFor } from './importer';
@@ -10,6 +9,8 @@ import { type LoadedModule, NodeModule, type ResolveOptions } from './node-modul
 import { OWN_MODULES } from './provided';
 import { hookResolution } from './resolve-require';
 import { NEEDS_COMPILING } from './resolver';
+
+const MAY_IMPORT_ANYHOW = /import\s*[(.{*"']|from\s*["'][^"'\n]+["']\s*(;|$|with)/m;
 
 function makeRequire(module: LoadedModule): (id: string) => unknown {
   const resolve = (request: string, options?: ResolveOptions): string =>
@@ -73,8 +74,7 @@ function hookFiles(context: Context): void {
   NodeModule.prototype._compile = function (this: LoadedModule, source, filename, ...rest): unknown {
     const entry = typeof filename === 'string' ? places.find(filename) : undefined;
     if (entry?.kind !== 'file' || rest[0] === 'module') {
-      if (!entry && (MAY_IMPORT.test(source) || MAY_BE_MODULE.test(source)))
-        prepareForDiskCode(context, source, filename, rest[0]);
+      if (!entry && MAY_IMPORT_ANYHOW.test(source)) prepareForDiskCode(context, source, filename, rest[0]);
       return context.compileByNode.call(this, source, filename, ...rest);
     }
     const run = code.compile(entry, filename, inAppsWrapper(source));

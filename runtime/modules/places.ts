@@ -187,14 +187,15 @@ export class Places {
     return path.join(folder, entry.path.slice(FILES.length));
   }
 
-  #unpack(entries: readonly ArchiveEntry[], key?: string): string {
+  #unpack(entries: readonly ArchiveEntry[] | (() => ArchiveEntry[]), key?: string): string {
     const unpack = (): string => this.system('disk.js').unpack(entries, key);
     return this.data ? this.data.onRealDisk(unpack) : unpack();
   }
 
   #unpackMarked(): string {
     if (this.#diskFolder === undefined) {
-      const marked = descendants(this.archive.find(FILES) as ArchiveEntry).filter((entry) => entry.needsDisk);
+      const marked = (): ArchiveEntry[] =>
+        descendants(this.archive.find(FILES) as ArchiveEntry).filter((entry) => entry.needsDisk);
       this.#diskFolder = this.#unpack(marked, this.manifest.diskKey);
       this.mounts.push({ realPath: this.#diskFolder, archivePath: FILES, kind: 'mirror' });
     }

@@ -23,7 +23,8 @@ function notFound(request: string, parent: Parent, hint = ''): Error {
 
 export function hookResolution({ places, code, manifest }: Context): void {
   const resolveOnDisk = NodeModule._resolveFilename;
-  const isBaked = (file: string): boolean => places.archivePath(path.resolve(file)) !== undefined;
+  const isBaked = (file: string): boolean =>
+    places.archivePath(path.isAbsolute(file) && !NOT_NORMALISED.test(file) ? file : path.resolve(file)) !== undefined;
 
   /** `require.resolve(request, { paths })`: each of the folders is tried where it lives. */
   function resolveFromEach(request: string, parent: Parent, options: ResolveOptions): string | undefined {

@@ -59,7 +59,9 @@ function settleBinaries(findings: Findings, carried: CarriedPackage, files: Disk
   if (usedHere && !hasCounterpart)
     throw builtForOtherPlatform(carried.name, shownPath(usedHere.source.file), node.target);
   const foreignAddon = foreign.find(({ source }) => isAddon(source.file));
-  if (foreignAddon && !hasCounterpart) {
+  // One that ships addons for several other platforms does without on this one, under node too.
+  const platforms = new Set(foreign.filter(({ source }) => isAddon(source.file)).map(({ binary }) => binary.platform));
+  if (foreignAddon && !hasCounterpart && platforms.size === 1) {
     const { message, remedy } = builtForOtherPlatform(carried.name, shownPath(foreignAddon.source.file), node.target);
     findings.warn(undefined, message, remedy);
   }
