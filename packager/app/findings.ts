@@ -131,6 +131,11 @@ export class Findings {
     return this.waitingModules.size + this.waitingPackages.length > 0;
   }
 
+  /** Such a program is carried whole with all that it depends on, so there is little to learn from its code. */
+  get isInstalledApp(): boolean {
+    return isInstalled(this.given.app.folder);
+  }
+
   /** False if imports tell all that the app can load. */
   get mayLoadUnseen(): boolean {
     return this.carried.size > 0 || [...this.modules.values()].some(({ facts }) => facts.opacity);

@@ -67,18 +67,17 @@ export async function analyse(given: Omit<Surroundings, 'named'>, { included, as
   const findings = new Findings({ ...given, named });
   const tracer = new ModuleTracer(findings);
   const references = new References(findings, tracer);
-  const isInstalled = !findings.isOwn(app.folder);
 
   const preloads = followEntryPoints(findings, tracer);
   for (const source of included) {
     findings.bake(source);
     followIfCode(findings, source);
   }
-  if (isInstalled) carryNeighbours(findings);
+  if (findings.isInstalledApp) carryNeighbours(findings);
   else nameDeclaredPaths(findings);
   await followAll(findings, tracer, references);
 
-  const project = app.isProject && !isInstalled ? surveyProject(findings, app.folder) : [];
+  const project = app.isProject && !findings.isInstalledApp ? surveyProject(findings, app.folder) : [];
   carryAsAsked(findings, tracer);
   carryCompilerForSettings(findings);
   if (findings.mayLoadUnseen && !isBuiltServer(findings)) followUnnamedCode(findings, tracer, project);

@@ -105,10 +105,10 @@ export class Hooks {
     const { context, linker } = this;
     const isForLinker = this.#linked.has(url) || context.code.formatOf(entry) !== 'module';
     // Node's loader can't run bytecode, nor can the linker follow a module of Node's, so the linker runs them all.
-    if (context.manifest.hidesSource && !isForLinker && context.code.shapeOf(entry))
+    if (context.manifest.hidesSource && !isForLinker && context.code.shapeOf(entry, true))
       return standInFor(context, linker.plan({ kind: 'baked', url, file }).root, true);
     if (isForLinker || !this.#isHandedOver) {
-      const graph = linker.plan({ kind: 'baked', url, file });
+      const graph = linker.plan({ kind: 'baked', url, file }, isForLinker);
       if (isForLinker || linker.takes(graph)) return standInFor(context, graph.root);
     }
     this.claim(url);

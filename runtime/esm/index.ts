@@ -54,9 +54,9 @@ export class EsmLoader implements EsModules {
     Object.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), { value: bridged });
   }
 
-  #plan(root: Resolved): Graph {
+  #plan(root: Resolved, mayParse = false): Graph {
     this.#bridge.catchUp();
-    return this.#linker.plan(root);
+    return this.#linker.plan(root, mayParse);
   }
 
   #link(graph: Graph): LinkedModule {
@@ -103,7 +103,7 @@ export class EsmLoader implements EsModules {
   }
 
   require(file: string): unknown {
-    const graph = this.#plan({ kind: 'baked', url: pathToFileURL(file).href, file });
+    const graph = this.#plan({ kind: 'baked', url: pathToFileURL(file).href, file }, true);
     checkForRequire(graph, file);
     const module = this.#link(graph);
     module.evaluate();

@@ -36,7 +36,7 @@ export class Linker {
     };
   }
 
-  #create(resolved: Resolved): LinkedModule {
+  #create(resolved: Resolved, mayParse: boolean): LinkedModule {
     const { context } = this;
     const { url } = resolved;
     if (resolved.kind === 'provided') return new ForeignModule(url, 'commonjs', () => context.builtin(url));
@@ -51,17 +51,17 @@ export class Linker {
       const kind = file.endsWith('.json') ? 'json' : NEEDS_COMPILING.test(file) ? 'converted' : 'commonjs';
       return new ForeignModule(url, kind, () => NodeModule._load(file, undefined, false));
     }
-    const shape = isKnown && !this.leftToNode.has(url) ? context.code.shapeOf(entry) : undefined;
+    const shape = isKnown && !this.leftToNode.has(url) ? context.code.shapeOf(entry, mayParse) : undefined;
     return shape
       ? new SourceModule(url, file, shape)
       : new ForeignModule(url, 'native', () => requireNatively(context, file));
   }
 
-  /** Resolves all that `root` imports, and throws if something is not found. */
-  plan(root: Resolved): Graph {
+  /** Resolves all that `root` imports, and throws if something is not found. `mayParse` is for what can't be left to Node. */
+  plan(root: Resolved, mayParse = false): Graph {
     const added = new Map<string, LinkedModule>();
     const obtain = (resolved: Resolved): LinkedModule => {
-      const module = this.modules.get(resolved.url) ?? added.get(resolved.url) ?? this.#create(resolved);
+      const module = this.modules.get(resolved.url) ?? added.get(resolved.url) ?? this.#create(resolved, mayParse);
       if (!this.modules.has(resolved.url)) added.set(resolved.url, module);
       return module;
     };

@@ -158,11 +158,10 @@ export class BakedCode {
     return code;
   }
 
-  /** Undefined for an ES module that does not parse, of which Node is to say why. */
-  shapeOf(entry: ArchiveEntry): ModuleShape | undefined {
+  /** Undefined for an ES module that is left to Node: one that does not parse, or that the build has not compiled. */
+  shapeOf(entry: ArchiveEntry, mayParse: boolean): ModuleShape | undefined {
     const code = this.#codeOf(entry);
-    if (code.description.shape) return code.description.shape;
-    // It is a module only by its syntax, and the build saw nothing load it.
+    if (code.description.shape || !(mayParse || this.manifest.hidesSource)) return code.description.shape;
     const late = this.#compileLate(code.source, 'module');
     this.#codes.set(entry.path, late);
     return late.description.shape;

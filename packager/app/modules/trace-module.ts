@@ -111,7 +111,7 @@ export class ModuleTracer {
     const { tree, given } = this.findings;
     const request = { format: this.formatOf(file), isOwn: this.findings.isOwn(file) };
     if (!NEEDS_COMPILING.test(file)) {
-      const isSkimmed = !request.isOwn && tree.source(file).size > LARGEST_ANALYSED;
+      const isSkimmed = !request.isOwn && (this.findings.isInstalledApp || tree.source(file).size > LARGEST_ANALYSED);
       return readModule(
         tree.source(file),
         isSkimmed ? { ...request, isSkimmed, isTraced: true } : request,

@@ -72,7 +72,7 @@ function unpackPath(findings: Findings, place: string): Unpacked {
 /** A program may hand the path of any installed file to what knows nothing of baked ones: its addon, or a real Node. */
 function unpackAllInDoubt(findings: Findings, unpacked: readonly Unpacked[]): Unpacked[] {
   const { app } = findings.given;
-  const hasAddon = !findings.isOwn(app.folder) && unpacked.some(({ reason }) => reason === 'has an addon');
+  const hasAddon = findings.isInstalledApp && unpacked.some(({ reason }) => reason === 'has an addon');
   const preloads =
     app.run === 'command' &&
     [...findings.modules.values()].some(({ facts, source }) => facts.setsNodeOptions && !findings.isOwn(source.file));

@@ -21,7 +21,7 @@ import type { Layout } from './layout';
 /** Less code than this compiles at start in under a millisecond, which isn't worth a process at every build. */
 const SMALLEST_CACHED_GROUP = 32 * 1024;
 
-/** A run uses little of a bundle, so a command does better with the code that it keeps on the disk. */
+/** A run uses little of a bundle, or of an installed program, so a command does better with the code that it keeps on the disk. */
 const LARGEST_CACHED_FOR_COMMAND = 1024 * 1024;
 
 /** The parser and the lexers are large, and only code that the build has not seen needs them. */
@@ -134,7 +134,11 @@ export async function moduleItems(
   // An unpacked module's name isn't known yet, and a code cache holds the name. The app's own code is a group apart,
   // so that a change to it leaves the packages' caches valid.
   const isHidden = (module: TracedModule): boolean => hidden.has(module.source.file);
-  const largest = findings.given.app.run === 'command' ? LARGEST_CACHED_FOR_COMMAND : Number.POSITIVE_INFINITY;
+  const largest = findings.isInstalledApp
+    ? -1
+    : findings.given.app.run === 'command'
+      ? LARGEST_CACHED_FOR_COMMAND
+      : Number.POSITIVE_INFINITY;
   // Below a real root, a module with a code cache has its other name in stack traces.
   const isRenamed = ({ source, facts }: TracedModule): boolean =>
     findings.needsDisk.has(source.file) || (needsRealPaths && facts.findsItselfInStack);

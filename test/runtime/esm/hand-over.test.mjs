@@ -202,3 +202,19 @@ test("a plug-in on the real disk finds the app's packages, and shares their stat
   });
   assert.equal(run(executable, [], { cwd }).stdout, 'kit\nkit\n');
 });
+
+test("a package's form that the build did not compile is imported and required all the same", () => {
+  for (const load of ['import(name + "/esm/index.mjs").then(show)', 'show(require(name + "/esm/index.mjs"))']) {
+    assertAsUnderNode(
+      {
+        'package.json': { dependencies: { dual: '1' } },
+        'index.js': `const name = process.argv[2], show = (dual) => console.log(dual.form); ${load};`,
+        'node_modules/dual/package.json': { main: 'main.js' },
+        'node_modules/dual/main.js': 'exports.form = "script";',
+        'node_modules/dual/esm/index.mjs': 'export { form } from "./form.mjs";',
+        'node_modules/dual/esm/form.mjs': 'export const form = "module";',
+      },
+      { args: ['dual'] },
+    );
+  }
+});
