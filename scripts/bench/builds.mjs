@@ -1,8 +1,12 @@
 import fs from 'node:fs';
+import { makeFolder } from '../../test/support/folders.mjs';
+import { expressProject } from '../../test/support/projects.mjs';
 import { exec, inTurns, listed, median, megabytes, millisecondsOf, seconds, verdict } from './measuring.mjs';
-import { assetSets, builders, HELLO, makeProject } from './projects.mjs';
+import { assetSets, builders, HELLO, makeProject, packProject } from './projects.mjs';
 
 const SIZE_TARGETS = { hello: 0.9, 'swagger-ui-dist': 0.9, 'monaco-editor': 0.6 };
+
+export const install = expressProject;
 
 export async function* measure() {
   for (const [name, assets] of Object.entries(assetSets)) {
@@ -24,7 +28,7 @@ export async function* measure() {
       seconds(ours),
       listed({ recipe, Bun }, seconds),
       speed,
-      verdict('15×', recipe / ours >= 15),
+      [verdict('15×', recipe / ours >= 15), ...(assets ? [] : [verdict("Bun's", ours <= Bun)])].join('; '),
     ];
 
     const firsts = Array.from({ length: assets ? 3 : 0 }, () => {
@@ -53,4 +57,25 @@ export async function* measure() {
       verdict(SIZE_TARGETS[name], share <= SIZE_TARGETS[name]),
     ];
   }
+  const size = fs.statSync(builders.ours(makeProject(HELLO), { flags: ['--locales', 'en'] })).size;
+  const node = fs.statSync(process.execPath).size;
+  yield ['Size, hello with `--locales en`', megabytes(size), listed({ node }, megabytes), `${(size / node).toFixed(2)} of node's`, verdict(0.66, size / node <= 0.66)];
+  yield await wholeProject();
+}
+
+async function wholeProject() {
+  const express = makeFolder();
+  fs.cpSync(expressProject(), express, { recursive: true });
+  const rebuild = (folder) => {
+    const { build } = packProject(folder);
+    return () => {
+      fs.appendFileSync(`${folder}/app.js`, '\n// edited');
+      exec('sync');
+      return millisecondsOf(build);
+    };
+  };
+  const hello = makeFolder({ 'package.json': { main: 'app.js' }, 'app.js': HELLO });
+  const times = await inTurns({ ours: rebuild(express), hello: rebuild(hello) }, 11);
+  const share = times.ours / times.hello;
+  return ['Rebuild, an Express project with views', seconds(times.ours), listed({ hello: times.hello }, seconds), `${share.toFixed(2)} of hello's`, verdict(1.5, share <= 1.5)];
 }

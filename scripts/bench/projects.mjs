@@ -23,7 +23,7 @@ export const peerVersions = Object.entries(VERSIONS)
   .map((pair) => pair.join(' '))
   .join(', ');
 const cacheFolder = makeFolder();
-const bun = path.join(modules, `@oven/bun-linux-${process.arch === 'arm64' ? 'aarch64' : process.arch}/bin/bun`);
+export const bun = path.join(modules, `@oven/bun-linux-${process.arch === 'arm64' ? 'aarch64' : process.arch}/bin/bun`);
 
 export function filesIn(folder) {
   return fs.readdirSync(folder, { recursive: true }).filter((name) => fs.statSync(path.join(folder, name)).isFile());
@@ -67,9 +67,9 @@ function recipe({ folder, entry, assets }) {
   return out;
 }
 
-function withBun(project) {
+function withBun(project, flags = []) {
   const { folder, entry, assets } = project;
-  const [main, out] = ['bun-main.js', 'bun'].map((name) => path.join(folder, name));
+  const [main, out] = ['bun-main.js', `bun${flags.join('')}`].map((name) => path.join(folder, name));
   if (!fs.existsSync(main)) {
     const files = (assets ? filesIn(assets) : []).map((name) => JSON.stringify(path.join(assets, name)));
     const imports = files.map((file, at) => `import file${at} from ${file} with { type: 'file' };`);
@@ -78,8 +78,27 @@ function withBun(project) {
       `${imports.join('\n')}\nglobalThis.files = [${files.map((_, at) => `file${at}`)}];\nimport ${JSON.stringify(entry)};`,
     );
   }
-  exec(bun, ['build', '--compile', main, '--outfile', out], { cwd: folder });
+  exec(bun, ['build', '--compile', ...flags, main, '--outfile', out], { cwd: folder });
   return out;
+}
+
+/** With no flags, from the project's own folder. */
+export function packProject(folder, args = [], cache = cacheFolder) {
+  const out = path.join(makeFolder(), 'baked');
+  const command = [path.join(root, 'bin/baked-pack.js'), 'build', ...args, '--out', out];
+  const build = () => exec(process.execPath, command, { cwd: folder, env: { ...process.env, BAKED_PACK_CACHE: cache } });
+  build();
+  return { out, build };
+}
+
+/** Node 26's own packer, with each file of the project as an asset that `require` and `fs` can see. */
+export function withNodesVfs(node, folder) {
+  const out = makeFolder();
+  const assets = Object.fromEntries(filesIn(folder).map((name) => [name, path.join(folder, name)]));
+  const config = { main: path.join(folder, 'index.js'), output: path.join(out, 'sea'), assets, useVfs: true };
+  fs.writeFileSync(path.join(out, 'sea.json'), JSON.stringify({ ...config, disableExperimentalSEAWarning: true }));
+  exec(node, ['--build-sea', path.join(out, 'sea.json')]);
+  return config.output;
 }
 
 export const builders = { ours: bakedPack, recipe, Bun: withBun };

@@ -4,7 +4,7 @@ import zlib from 'node:zlib';
 import { makeFolder } from '../../test/support/folders.mjs';
 import { findProgram } from '../../test/support/programs.mjs';
 import { exec, listed, median, mediansOf, ratioOf, roundsOf, startServer, verdict } from './measuring.mjs';
-import { assetSets, builders, makeProject } from './projects.mjs';
+import { assetSets, builders, bun, makeProject } from './projects.mjs';
 
 const FILES = ['index.html', 'swagger-ui.css', 'swagger-ui-bundle.js'];
 const ROUNDS = 21;
@@ -63,6 +63,13 @@ function staticServers() {
     '@fastify/static': script(
       `require('fastify')().register(require('@fastify/static'), { root: ${folder}, preCompressed: true }).listen({ port, host });`,
     ),
+    'Bun.serve': (port) => [
+      bun,
+      makeProject(`const headers = { 'content-type': 'text/plain', 'content-encoding': 'gzip' };
+        const answer = (name) => new Response(require('fs').readFileSync(${folder} + '/' + name + '.gz'), { headers });
+        const routes = Object.fromEntries(${JSON.stringify(FILES)}.map((name) => ['/' + name, answer(name)]));
+        Bun.serve({ port: ${port}, hostname: '127.0.0.1', routes, fetch: () => new Response() });`).entry,
+    ],
     ...(findProgram('nginx') && { nginx: nginx(site) }),
   };
 }
