@@ -59,7 +59,13 @@ export async function* measure() {
   }
   const size = fs.statSync(builders.ours(makeProject(HELLO), { flags: ['--locales', 'en'] })).size;
   const node = fs.statSync(process.execPath).size;
-  yield ['Size, hello with `--locales en`', megabytes(size), listed({ node }, megabytes), `${(size / node).toFixed(2)} of node's`, verdict(0.66, size / node <= 0.66)];
+  yield [
+    'Size, hello with `--locales en`',
+    megabytes(size),
+    listed({ node }, megabytes),
+    `${(size / node).toFixed(2)} of node's`,
+    verdict(0.66, size / node <= 0.66),
+  ];
   yield await wholeProject();
 }
 
@@ -77,5 +83,11 @@ async function wholeProject() {
   const hello = makeFolder({ 'package.json': { main: 'app.js' }, 'app.js': HELLO });
   const times = await inTurns({ ours: rebuild(express), hello: rebuild(hello) }, 11);
   const share = times.ours / times.hello;
-  return ['Rebuild, an Express project with views', seconds(times.ours), listed({ hello: times.hello }, seconds), `${share.toFixed(2)} of hello's`, verdict(1.5, share <= 1.5)];
+  return [
+    'Rebuild, an Express project with views',
+    seconds(times.ours),
+    listed({ hello: times.hello }, seconds),
+    `${share.toFixed(2)} of hello's`,
+    verdict(1.5, share <= 1.5),
+  ];
 }

@@ -23,7 +23,12 @@ const PROGRAMS = [
   ['tsc', { typescript: '5.9.3' }, 'typescript/bin/tsc', ['a.ts', '--noEmit', '--target', 'es2022']],
   ['prettier', { prettier: '3.6.2' }, 'prettier/bin/prettier.cjs', ['a.ts']],
   ['eslint', { eslint: '9.39.1' }, 'eslint/bin/eslint.js', ['a.js']],
-  ['webpack', { webpack: '5.102.1', 'webpack-cli': '6.0.1' }, 'webpack-cli/bin/cli.js', ['./a.js', '--mode', 'production']],
+  [
+    'webpack',
+    { webpack: '5.102.1', 'webpack-cli': '6.0.1' },
+    'webpack-cli/bin/cli.js',
+    ['./a.js', '--mode', 'production'],
+  ],
 ];
 const SERVERS = [
   ['Nest', nestProject, ['dist/main.js']],
@@ -38,7 +43,13 @@ export function install() {
 }
 
 function row(name, { ours, node }, target) {
-  return [name, seconds(ours), listed({ node }, seconds), `${(ours / node).toFixed(2)} of node's`, verdict(target, ours / node <= target)];
+  return [
+    name,
+    seconds(ours),
+    listed({ node }, seconds),
+    `${(ours / node).toFixed(2)} of node's`,
+    verdict(target, ours / node <= target),
+  ];
 }
 
 async function timeToAnswer([program, ...args], cwd, linger = 0) {
@@ -60,11 +71,13 @@ export async function* measure() {
   for (const [name, packages, bin, args] of PROGRAMS) {
     const file = path.join(installPackages(packages), 'node_modules', bin);
     const cwd = makeFolder(FILES);
-    const timed = (program, ...first) => () => {
-      // Each run has an empty temp folder, where some programs would keep a code cache of their own.
-      const options = { cwd, env: { ...env, TMPDIR: makeFolder() } };
-      return millisecondsOf(() => exec(program, [...first, ...args], options));
-    };
+    const timed =
+      (program, ...first) =>
+      () => {
+        // Each run has an empty temp folder, where some programs would keep a code cache of their own.
+        const options = { cwd, env: { ...env, TMPDIR: makeFolder() } };
+        return millisecondsOf(() => exec(program, [...first, ...args], options));
+      };
     const ours = timed(packProject(cwd, [file]).out);
     ours();
     yield row(`Run, ${name}`, await inTurns({ ours, node: timed(process.execPath, file) }, ROUNDS), 0.8);
@@ -73,7 +86,10 @@ export async function* measure() {
     const folder = made();
     const { out } = packProject(folder);
     await timeToAnswer([out], folder, FIRST_RUN_MS);
-    const contenders = { ours: () => timeToAnswer([out], makeFolder()), node: () => timeToAnswer([process.execPath, ...args], folder) };
+    const contenders = {
+      ours: () => timeToAnswer([out], makeFolder()),
+      node: () => timeToAnswer([process.execPath, ...args], folder),
+    };
     yield row(`First answer, ${name}`, await inTurns(contenders, ROUNDS), 0.8);
   }
 }

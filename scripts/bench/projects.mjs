@@ -86,7 +86,8 @@ function withBun(project, flags = []) {
 export function packProject(folder, args = [], cache = cacheFolder) {
   const out = path.join(makeFolder(), 'baked');
   const command = [path.join(root, 'bin/baked-pack.js'), 'build', ...args, '--out', out];
-  const build = () => exec(process.execPath, command, { cwd: folder, env: { ...process.env, BAKED_PACK_CACHE: cache } });
+  const build = () =>
+    exec(process.execPath, command, { cwd: folder, env: { ...process.env, BAKED_PACK_CACHE: cache } });
   build();
   return { out, build };
 }

@@ -22,7 +22,10 @@ const CASES = [
   ['an Express app', EXPRESS, undefined, 0.6],
 ];
 
-export const install = () => ({ node: realNode('linux-x64', '26.10.0'), express: installPackages({ express: '5.3.0' }) });
+export const install = () => ({
+  node: realNode('linux-x64', '26.10.0'),
+  express: installPackages({ express: '5.3.0' }),
+});
 
 export async function* measure() {
   for (const [name, code, assets, target] of CASES) {
@@ -51,8 +54,18 @@ async function besideNodesOwn() {
   const folder = makeFolder({ 'index.js': EXPRESS });
   fs.cpSync(express, folder, { recursive: true });
   const { ours, ...others } = await inTurns(
-    { ours: startOf(packProject(folder, ['index.js', '--node', node]).out), node: startOf(node, `${folder}/index.js`), useVfs: startOf(withNodesVfs(node, folder)) },
+    {
+      ours: startOf(packProject(folder, ['index.js', '--node', node]).out),
+      node: startOf(node, `${folder}/index.js`),
+      useVfs: startOf(withNodesVfs(node, folder)),
+    },
     ROUNDS,
   );
-  return ['Start, an Express app on Node 26', inMilliseconds(ours), listed(others, inMilliseconds), `${(ours / others.useVfs).toFixed(2)} of useVfs's`, ''];
+  return [
+    'Start, an Express app on Node 26',
+    inMilliseconds(ours),
+    listed(others, inMilliseconds),
+    `${(ours / others.useVfs).toFixed(2)} of useVfs's`,
+    '',
+  ];
 }

@@ -25,7 +25,7 @@ ask_nginx() (
   # shellcheck source=/dev/null
   . "$releases/$1/settings"
   answer=$(probe "$releases/$1/app" "PROBE_SOCKET=$releases/$1/app.sock" "PROBE_PATH=$health" "PROBE_URL=$url" \
-    "PROBE_ENTRANCE=$entrance" 2>/dev/null </dev/null)
+    "PROBE_ENTRANCE=$entrance" "PROBE_CLOSED=$(closed_folder)" 2>/dev/null </dev/null)
   [ "${answer%%:*}" != ok ] || exit 0
   printf '%s\n' "${answer#*: }"
   exit 1

@@ -39,7 +39,9 @@ function checkEntrance(options, direct) {
   const place = { protocol, port, host: hostname.replace(/[[\]]/g, ''), rejectUnauthorized: false };
   const { status, code } = get({ ...place, path: options.path, headers: { host: options.headers.host } });
   if (!status) return `failed: nginx does not answer at ${entrance} (${code})`;
-  const isOfNginx = status !== direct && (status >= 500 || status === 404);
+  // Where nginx can't enter the folder, it can't read the error page either, and says 403.
+  const isOfNginx =
+    status !== direct && (status >= 500 || status === 404 || (status === 403 && process.env.PROBE_CLOSED));
   return `${isOfNginx ? 'failed' : 'ok'}: through nginx, GET ${options.path} answered ${status}`;
 }
 

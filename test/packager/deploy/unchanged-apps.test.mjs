@@ -73,7 +73,7 @@ test('"live" and "healthy" mean that nginx reaches the app', needsServer(), asyn
   server.sh('chmod 750 /srv && chgrp deploy /srv');
   await project.fails(
     [],
-    /runs, but visitors get no answer: through nginx, GET \/ answered 502\.\n.*chmod o\+x '\/srv'/,
+    /runs, but visitors get no answer: through nginx, GET \/ answered 403\.\n.*chmod o\+x '\/srv'/,
   );
   server.sh('chmod 755 /srv');
   await project.succeeds(['status']);

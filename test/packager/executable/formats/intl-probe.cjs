@@ -9,7 +9,11 @@ const ENCODINGS =
   shift_jis euc-kr iso-8859-8-i windows-874 x-user-defined`.split(/\s+/);
 for (let part = 1; part <= 16; part++) ENCODINGS.push(`iso-8859-${part}`, `windows-${1249 + part}`);
 
-const digest = (value) => createHash('sha1').update(JSON.stringify(value)).digest('hex').slice(0, 8);
+const digest = (value) =>
+  createHash('sha1')
+    .update(JSON.stringify([value]))
+    .digest('hex')
+    .slice(0, 8);
 const SERVICES = Object.getOwnPropertyNames(Intl).filter((name) => Intl[name].supportedLocalesOf);
 
 function probe(locale) {
