@@ -7,7 +7,10 @@ import type { ListenOptions, Server, Socket } from 'node:net';
 export const MOVE_VARIABLE = 'BAKED_PACK_MOVE_PORT';
 
 const LOOPBACK = '127.0.0.1';
+/** A server that takes any port is mostly a helper, and counts only if no other has come by then. */
+const WAIT_FOR_OTHER_MS = 3000;
 const { existsSync } = fs;
+const isHttp = (server: Server): boolean => 'httpAllowHalfOpen' in server && !('setSecureContext' in server);
 
 /** The port or path in any form of `listen`'s arguments; null for a handle. */
 function placeIn([first]: unknown[]): unknown {
@@ -41,13 +44,14 @@ export function moveListenerTo(socketFile: string, wanted: string): void {
   }
 
   function isToMove(server: Server, place: unknown): boolean {
-    const isHttp = 'httpAllowHalfOpen' in server && !('setSecureContext' in server);
     // What is made of a path that was taken for a number is the app's own port, and so is the number that it was given.
     const isOwnPort = Number.isNaN(place) || (String(place) === process.env.PORT && place !== socketFile);
     const isFirstFixed =
       Number(place) > 0 && (wanted === 'any' ? !entrance?.listening : Number(place) === Number(wanted));
     const { isWorker }: import('node:cluster').Cluster = require('node:cluster');
-    return isHttp && (isOwnPort || isFirstFixed) && (isWorker || entrance !== undefined || !existsSync(socketFile));
+    return (
+      isHttp(server) && (isOwnPort || isFirstFixed) && (isWorker || entrance !== undefined || !existsSync(socketFile))
+    );
   }
 
   net.Server.prototype.listen = function (this: Server, ...values: unknown[]): Server {
@@ -55,6 +59,11 @@ export function moveListenerTo(socketFile: string, wanted: string): void {
     const moves = isToMove(this, place);
     // A server that comes later and names the socket is the one that was meant.
     if ((moves || place === socketFile) && entrance?.listening) entrance.close();
+    if (place === 0 && wanted === 'any' && isHttp(this)) {
+      setTimeout(() => {
+        if (this.listening && !existsSync(socketFile)) entrance = openEntrance(this);
+      }, WAIT_FOR_OTHER_MS).unref();
+    }
     if (!moves) return Reflect.apply(listen, this, values);
     this.once('listening', () => {
       entrance = openEntrance(this);

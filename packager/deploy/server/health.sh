@@ -8,7 +8,7 @@ probe() {
 # Prints what the release answers, and fails unless that is healthy.
 ask_health() (
   [ -S "$releases/$1/app.sock" ] || {
-    echo "nothing listens on the socket whose path is in \$PORT, and no HTTP server on a port"
+    echo "nothing listens on the socket whose path is in \$PORT, and no plain HTTP server has called listen() for a TCP port"
     exit 1
   }
   # shellcheck source=/dev/null

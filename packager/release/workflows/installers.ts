@@ -26,8 +26,9 @@ export function installCommands(folder: string): string[] {
     const lockfile = find('pnpm-lock.yaml', /^lockfileVersion: ['"]?([\d.]+)/m) ?? '9.0';
     const version =
       pinned('pnpm') ?? pinned('pnpm', 'node_modules/.modules.yaml') ?? PNPM_FOR_LOCKFILE[lockfile] ?? 'latest';
-    // From version 11 on, an install script that the project has not ruled on is an error. esbuild works without its own.
-    return [provide(`pnpm@${version}`), 'pnpm install --frozen-lockfile --config.strict-dep-builds=false'];
+    // From version 11 on, an install script that the project has not ruled on is an error, also in
+    // the install that `pnpm run` may start. esbuild works without its own.
+    return [provide(`pnpm@${version}`), 'pnpm config set strict-dep-builds false', 'pnpm install --frozen-lockfile'];
   }
   if (has('yarn.lock')) {
     const lockfile = find('yarn.lock', /^__metadata:\s+version: (\d+)/m);

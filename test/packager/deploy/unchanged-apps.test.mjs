@@ -24,6 +24,7 @@ test('an app deploys however it listens', needsServer(), async (t) => {
     listening('checked', 'if (!/^\\d+$/.test(process.env.PORT)) throw new Error(); server.listen(process.env.PORT);'),
   );
   await project.deploy(`require('fastify')().all('/', async () => 'fastify').listen({ port: 3000 });`);
+  await project.deploy(listening('any', "server.listen(Number(process.env.PORT) || 0, '127.0.0.1');"));
   project.configure({ port: 8080 });
   await project.deploy(
     listening(
@@ -31,7 +32,7 @@ test('an app deploys however it listens', needsServer(), async (t) => {
       `require('http').createServer().listen(${server.webPort + 1}, '127.0.0.1').on('error', () => {}); server.listen(8080);`,
     ),
   );
-  assert.deepEqual(await load.stop(), ['number', 'checked', 'fastify', 'second']);
+  assert.deepEqual(await load.stop(), ['number', 'checked', 'fastify', 'any', 'second']);
 });
 
 for (const [name, made, target] of [

@@ -73,7 +73,8 @@ test("the project's package manager, build script, saved options and the app's o
   }).github();
   assert.deepEqual(commandsOf(jobs.build), [
     'npm install --global --force pnpm@8',
-    'pnpm install --frozen-lockfile --config.strict-dep-builds=false',
+    'pnpm config set strict-dep-builds false',
+    'pnpm install --frozen-lockfile',
     '(cd server && npm install)',
     'npm run build',
     `${FOR_TAGS}\nnode_modules/.bin/baked-pack build --target macos-x64 --out-dir release "$@"\n`,
