@@ -133,6 +133,7 @@ await Promise.all([
   bundle('packager/dev/hooks.ts', 'dev-hooks.js', packager({})),
   bundle('runtime/boot/sea-main.ts', 'boot.js', boot),
   bundle('runtime/boot/start.ts', 'loader.js', runtime({})),
+  bundle('runtime/boot/seldom-needed.ts', 'seldom.js', runtime({})),
   bundle('runtime/children/index.ts', 'children.js', runtime({})),
   bundle('runtime/compile/index.ts', 'compile.js', runtime({})),
   bundle('runtime/data/copies.ts', 'copies.js', runtime({})),

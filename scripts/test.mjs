@@ -1,5 +1,5 @@
 // npm test [-- --all AREA|FILE ... --node-test-flag ...]: runs the tests, or those in the named folders of test/.
-// --all adds the slow ones, which need Wine, qemu, sshd or a framework's install.
+// --all adds the slow ones, which need Wine, qemu, sshd, another Node or a framework's install.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';

@@ -3,7 +3,6 @@ import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
 import type { BootContext } from './context';
-import { showBakedAssets } from './sea-assets';
 
 type Feature = 'fs' | 'promises' | 'processes' | 'workers' | 'sqlite' | 'sea' | 'repl' | 'vm';
 
@@ -34,7 +33,7 @@ export class Builtins {
     if (feature === 'fs') {
       system('fs-view.js').installFsView(archive, places);
       this.#readFileSync = fs.readFileSync;
-    } else if (feature === 'sea') showBakedAssets(this.context);
+    } else if (feature === 'sea') system('seldom.js').showBakedAssets(this.context);
     else if (feature === 'repl') this.#watchRepl();
     else if (feature === 'vm') this.#watchDefaultLoader();
     else if (feature === 'promises') system('fs-view.js').installPromisesView();

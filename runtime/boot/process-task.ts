@@ -7,7 +7,7 @@ import { commandNamed, LINKS } from './command-links';
 import type { BootContext } from './context';
 import { enterFolder, startUp } from './start-up';
 
-const commandName = (file: string): string => path.basename(file).replace(/\.exe$/i, '');
+const commandName = (file: string): string => path.basename(file, '.exe');
 
 /** A script that compares process.argv[1] with its own path would do nothing if that were a link's. */
 function looksForItself({ archive, manifest }: BootContext): boolean {
@@ -41,7 +41,8 @@ function take(variable: string): string | undefined {
 /** Undefined if the process has been dealt with in another way. */
 export function taskOfProcess(context: BootContext): Task | undefined {
   const { manifest, places, system } = context;
-  const given = { args: process.argv.slice(2), env: { ...process.env } };
+  const mayRestart = manifest.startUp || manifest.nodeOptions.length > 0 || process.env[AS_NODE] !== undefined;
+  const given = { args: process.argv.slice(2), env: mayRestart ? { ...process.env } : process.env };
   const isRestarted = take(RESTARTED) !== undefined;
   if (process.env[AS_NODE] === process.execPath) {
     const folder = take(WORKING_FOLDER);

@@ -3,9 +3,6 @@
 import fs from 'node:fs';
 import type { ListenOptions, Server, Socket } from 'node:net';
 
-/** The supervisor sets it to "any", or to the port that deploy.yml names. */
-export const MOVE_VARIABLE = 'BAKED_PACK_MOVE_PORT';
-
 const LOOPBACK = '127.0.0.1';
 /** A server that takes any port is mostly a helper, and counts only if no other has come by then. */
 const WAIT_FOR_OTHER_MS = 3000;
@@ -21,6 +18,7 @@ function placeIn([first]: unknown[]): unknown {
     : ((first as ListenOptions).path ?? (first as ListenOptions).port);
 }
 
+/** `wanted` is "any", or the port that deploy.yml names. */
 export function moveListenerTo(socketFile: string, wanted: string): void {
   const net: typeof import('node:net') = require('node:net');
   const { listen } = net.Server.prototype;

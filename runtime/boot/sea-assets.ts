@@ -2,7 +2,6 @@
 import path from 'node:path';
 import { descendants, findFollowingLinks } from '../archive/baked-tree';
 import type { ArchiveEntry } from '../archive/types';
-import { textOf } from '../modules/baked-code';
 import type { Context } from '../modules/context';
 
 const PUBLIC = 'public';
@@ -15,7 +14,7 @@ export function showBakedAssets({ archive, manifest: { appFolder } }: Context): 
   };
   function configured(): Record<string, string> | undefined {
     const config = fileIn(appFolder, 'sea-config.json');
-    return config && JSON.parse(textOf(config)).assets;
+    return config && JSON.parse(new TextDecoder().decode(config.content())).assets;
   }
   function content(key: unknown): Buffer {
     if (typeof key !== 'string')

@@ -12,7 +12,6 @@ import { Builtins } from './builtins';
 import { withCommandLinks } from './command-links';
 import type { BootContext } from './context';
 import { taskOfProcess } from './process-task';
-import { MOVE_VARIABLE, moveListenerTo } from './release-socket';
 import { runTask } from './run-task';
 import { systemLoader } from './system';
 
@@ -65,8 +64,8 @@ export function start(memory: ArrayBuffer, bootSource: string, workerTask?: Task
   }
   const task = workerTask ?? taskOfProcess(context);
   if (!task) return;
-  const { BAKED_PACK_SOCKET: socketFile, [MOVE_VARIABLE]: port } = process.env;
-  if (socketFile && port) moveListenerTo(socketFile, port);
+  const { BAKED_PACK_SOCKET: socketFile, BAKED_PACK_MOVE_PORT: port } = process.env;
+  if (socketFile && port) context.system('seldom.js').moveListenerTo(socketFile, port);
   if (workerTask?.file) context.system('children.js').actAsFileWorker(workerTask.file);
   if (!manifest.entry && task.file === host.appFolder) context.system('serve-assets.js');
   else runTask(context, task);

@@ -8,11 +8,12 @@ import type { BasicParts, LoadSystem } from '../modules/parts';
 export interface SystemParts extends BasicParts {
   'children.js': typeof import('../children');
   'esm.js': typeof import('../esm');
+  'seldom.js': typeof import('./seldom-needed');
   'serve-assets.js': object;
 }
 
 /** These use the real `fs` and `child_process`, and would otherwise set off their own installation. */
-const LOADER_PARTS = /^(children|compile|copies|disk|esm|fs-view|source-maps|warm-code)\.js$/;
+const LOADER_PARTS = /^(children|compile|copies|disk|esm|fs-view|seldom|source-maps|warm-code)\.js$/;
 
 export function systemLoader(archive: Archive, requireAsApp: (id: string) => unknown): LoadSystem<SystemParts> {
   const modules = new Map<string, { exports: unknown }>();

@@ -1,2 +1,3 @@
 export { plainNameFor } from './plain-name';
+export { surroundingsOf } from './surroundings';
 export { unpack } from './unpack';

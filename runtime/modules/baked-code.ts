@@ -29,6 +29,7 @@ export const textOf = (entry: ArchiveEntry): string =>
 /** Conditions that were given to Node with --conditions or -C. */
 function extraConditions(): string[] {
   const options = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
+  if (options === ' ') return [];
   return Array.from(options.matchAll(/(?:^|\s)"?(?:--conditions|-C)[=\s"]+([^\s"]+)/g), (match) => match[1] as string);
 }
 

@@ -11,7 +11,6 @@ import { mountsOf, rootNameOf } from '../data/mounts';
 import { WorkingFolder } from '../data/working-folder';
 import { writtenEntry } from '../data/written-entry';
 import type { LoadSystem } from './parts';
-import { surroundingsOf } from './surroundings';
 
 const ROOT = bakedRoot(process.platform);
 const existsOnDisk = fs.existsSync;
@@ -203,7 +202,7 @@ export class Places {
   }
 
   #unpackAround(entry: ArchiveEntry): string {
-    const { key, list } = surroundingsOf(this.archive, entry);
+    const { key, list } = this.system('disk.js').surroundingsOf(this.archive, entry);
     const folder = this.#unpackedPackages.get(key) ?? this.#unpack(list());
     this.#unpackedPackages.set(key, folder);
     return folder;

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { run, testCache } from '../support/executables.mjs';
 import { makeFolder } from '../support/folders.mjs';
-import { findProgram, root, skipUnless } from '../support/programs.mjs';
+import { findProgram, root, skipUnless, slow } from '../support/programs.mjs';
 
 const env = { ...process.env, BAKED_PACK_CACHE: testCache };
 const exec = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
@@ -46,6 +46,6 @@ test('installed from the tarball of npm pack, it builds an app', inCheckout, () 
   assertBuildsAnApp(path.join(folder, exec(folder, 'npm', 'pack', '--silent').trim()));
 });
 
-test('installed from a git URL, it builds an app', inCheckout, () => {
+test('installed from a git URL, it builds an app', { skip: slow.skip || inCheckout.skip }, () => {
   assertBuildsAnApp(`git+file://${freshRepository()}`);
 });

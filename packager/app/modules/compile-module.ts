@@ -7,7 +7,8 @@ import { compileFile, compileTree, lexScript } from '../../../runtime/compile';
 import { parse, type SyntaxTree } from '../../../runtime/compile/syntax-tree';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
 import { BuildError } from '../../messages/errors';
-import { type Facts, factsOf, type LineMapper, NO_FACTS, skimmedFacts } from './syntax/facts';
+import { type Facts, NO_FACTS } from './syntax/fact-types';
+import { factsOf, type LineMapper, skimmedFacts } from './syntax/facts';
 import type { Emitted } from './tsc';
 
 export interface CompileRequest {

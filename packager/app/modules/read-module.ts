@@ -6,7 +6,7 @@ import { sha256 } from '../../disk/cache/sealed-file';
 import { type DiskFile, type MadeFile, readWhole } from '../../disk/disk-file';
 import { decodeText } from '../../disk/text-file';
 import type { CompileRequest, SyntaxProblem } from './compile-module';
-import type { Facts, Load } from './syntax/facts';
+import type { Facts, Load } from './syntax/fact-types';
 
 export interface ReadModule extends Pick<CodeDescription, 'format' | 'shape' | 'importsAt'> {
   readonly facts: Facts;

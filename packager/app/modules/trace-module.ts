@@ -23,7 +23,7 @@ import { admitsImport, IS_CODE } from '../project/admit';
 import type { SyntaxProblem } from './compile-module';
 import { type ReadModule, readModule } from './read-module';
 import { TypeScriptReader } from './read-typescript';
-import type { Load } from './syntax/facts';
+import type { Load } from './syntax/fact-types';
 import { hasMarks } from './syntax/path-pattern';
 import { type TsConfig, tsConfigFinder } from './tsconfig';
 import { Unresolved } from './unresolved';

@@ -13,7 +13,7 @@ import { type Findings, REACH, type Reach, type Site, type TracedModule } from '
 import { admitsImport, IS_CODE } from '../project/admit';
 import type { SyntaxProblem } from './compile-module';
 import { type ReadModule, specifiersIn } from './read-module';
-import type { Load } from './syntax/facts';
+import type { Load } from './syntax/fact-types';
 
 /** What is asked of the tracer in turn. */
 interface Follower {

@@ -4,7 +4,7 @@ import { isBuildError } from '../../messages/errors';
 import { type Findings, REACH, type TracedModule } from '../findings';
 import type { SyntaxProblem } from './compile-module';
 import { type ReadModule, readModule } from './read-module';
-import { NO_FACTS } from './syntax/facts';
+import { NO_FACTS } from './syntax/fact-types';
 import type { ModuleTracer } from './trace-module';
 
 /** Returns those that can't run as they are. */

@@ -29,7 +29,7 @@ export interface Contents {
 
 type Gathered = Contents & { readonly manifest: AppManifest };
 
-const LOADER_PARTS = ['loader.js', 'children.js', 'fs-view.js'];
+const LOADER_PARTS = ['loader.js', 'children.js', 'fs-view.js', 'seldom.js'];
 const APP_PARTS = [...LOADER_PARTS, 'compile.js', 'copies.js', 'disk.js', 'esm.js', 'source-maps.js', 'warm-code.js'];
 
 const jsonItem = (path: string, value: unknown): Item => ({

@@ -8,7 +8,7 @@ import { buildIn, privateFiles } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
 import { installPackages } from '../../support/packages.mjs';
-import { needs } from '../../support/programs.mjs';
+import { needs, slow } from '../../support/programs.mjs';
 import { withMuslLoader } from '../executable/node/musl-node.mjs';
 import { onLinuxX64, realNode, VERSION } from '../executable/node/real-nodes.mjs';
 
@@ -33,7 +33,9 @@ function compile(source) {
 
 const addonsIn = (executable) => privateFiles(executable).filter((file) => file.endsWith('.node'));
 
-describe('an addon for one version of Node', { skip: onLinuxX64.skip || needs('gcc').skip || HERE === NODE_22 }, () => {
+describe('an addon for one version of Node', {
+  skip: slow.skip || onLinuxX64.skip || needs('gcc').skip || HERE === NODE_22,
+}, () => {
   for (const [form, source] of Object.entries(SOURCES)) {
     test(`which it names in ${form}, runs on that version and fails the build for another`, () => {
       const cwd = makeFolder({

@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { buildFiles } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
+import { slow } from '../../support/programs.mjs';
 import { realNode } from '../executable/node/real-nodes.mjs';
 
 const FLAGS = ['.', '--hide-source', '--compression', '0'];
@@ -49,7 +50,7 @@ test('hidden modules of every kind run, also after V8 would have dropped their b
   );
 });
 
-test("a target whose Node can't run here is refused", () => {
+test("a target whose Node can't run here is refused", slow, () => {
   const other = realNode(process.platform === 'darwin' ? 'linux-x64' : 'macos-arm64');
   const { stderr } = cli(['build', ...FLAGS, '--node', other], { cwd: makeFolder({ 'index.js': '' }) });
   assert.match(stderr, /error: --hide-source needs the Node for \S+ to compile the app, and that can't run here\./);

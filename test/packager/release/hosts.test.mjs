@@ -6,7 +6,7 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { command, run } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
-import { needs, root, skipUnless } from '../../support/programs.mjs';
+import { needs, root, skipUnless, slow } from '../../support/programs.mjs';
 import { CLOSED_MIRROR } from '../executable/node/mirror.mjs';
 import { onLinuxX64, realNode, startRealMirror } from '../executable/node/real-nodes.mjs';
 import { startWine } from './other-systems.mjs';
@@ -23,7 +23,7 @@ const APP = {
 };
 const BUILD = [command, 'build', 'app', '--assets', 'my public'];
 
-describe("under conda-forge's Node, a launcher for libnode", onLinuxX64, () => {
+describe("under conda-forge's Node, a launcher for libnode", { skip: slow.skip || onLinuxX64.skip }, () => {
   for (const major of [22, 24, 26]) {
     const node = path.join(root, `.fixtures/conda/node${major}/bin/node`);
     const skip = skipUnless(fs.existsSync(node), `needs conda-forge's Node ${major} in .fixtures/conda`);

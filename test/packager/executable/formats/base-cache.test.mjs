@@ -7,6 +7,7 @@ import { before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
 import { hashFile } from '#packager/disk/cache/sealed-file';
 import { makeFolder } from '../../../support/folders.mjs';
+import { slow } from '../../../support/programs.mjs';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode } from '../node/real-nodes.mjs';
 import { basesIn, fill, openSlot } from './fill.mjs';
@@ -27,7 +28,7 @@ const builder = (cacheFolder) => [
   cacheFolder,
 ];
 
-describe('the cached base', onLinuxX64, () => {
+describe('the cached base', { skip: slow.skip || onLinuxX64.skip }, () => {
   const { cacheFolder } = surroundings();
   let expected;
 

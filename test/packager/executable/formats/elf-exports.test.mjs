@@ -8,7 +8,7 @@ import { makeElfBase } from '#packager/executable/formats/elf-base';
 import { countExports } from '#packager/executable/formats/elf-exports';
 import { FUSE } from '#packager/executable/node/examine';
 import { makeFolder } from '../../../support/folders.mjs';
-import { needs } from '../../../support/programs.mjs';
+import { needs, slow } from '../../../support/programs.mjs';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode } from '../node/real-nodes.mjs';
 import { fill } from './fill.mjs';
@@ -46,7 +46,7 @@ describe("a Node's exports", { skip: onLinuxX64.skip || needs('gcc').skip }, () 
   }
 
   for (const version of ['20.12.0', '26.10.0']) {
-    test(`are kept by an injection without postject, in which Node ${version} finds its blob`, async () => {
+    test(`are kept by an injection without postject, in which Node ${version} finds its blob`, slow, async () => {
       const node = { file: realNode('linux-x64', version), version, runsHere: true };
       const folder = makeFolder();
       const blob = await makeBlob({ node, bootScript: 'console.log("booted")', nodeOptions: [] }, folder);

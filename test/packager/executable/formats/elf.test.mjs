@@ -8,7 +8,7 @@ import { archiveLimit, supportsExecArgv } from '#packager/executable/formats/ind
 import { FUSE } from '#packager/executable/node/examine';
 import { hostTarget } from '#packager/executable/node/target';
 import { installPackages } from '../../../support/packages.mjs';
-import { needs } from '../../../support/programs.mjs';
+import { needs, slow } from '../../../support/programs.mjs';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode } from '../node/real-nodes.mjs';
 import { fill, openSlot, report, reportOf, takeSlotsAway } from './fill.mjs';
@@ -17,7 +17,7 @@ const ARCHIVE = Buffer.from(`An app may hold ${FUSE}:0, and even ${FUSE}:0 again
 const addon = () =>
   path.join(installPackages({ bcrypt: '6.0.0' }), 'node_modules/bcrypt/prebuilds/linux-x64/bcrypt.glibc.node');
 
-describe('a Linux executable', onLinuxX64, () => {
+describe('a Linux executable', { skip: slow.skip || onLinuxX64.skip }, () => {
   const around = surroundings();
 
   for (const version of ['20.12.0', '22.20.0', '24.7.0', '26.10.0']) {

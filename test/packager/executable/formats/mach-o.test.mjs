@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
 import { FUSE } from '#packager/executable/node/examine';
-import { needs } from '../../../support/programs.mjs';
+import { needs, slow } from '../../../support/programs.mjs';
 import { surroundings } from '../node/mirror.mjs';
 import { onLinuxX64, realNode, startRealMirror, VERSION } from '../node/real-nodes.mjs';
 import { fill, takeSlotsAway } from './fill.mjs';
@@ -49,7 +49,7 @@ function fixupDetails(file) {
   return offsets.map((offset) => offset && table.toString('hex', start + offset, start + offset + 200));
 }
 
-describe('a macOS executable', { skip }, () => {
+describe('a macOS executable', { skip: slow.skip || skip }, () => {
   const around = surroundings();
 
   test(`from Node ${VERSION} has the archive, Node's own tables and a valid signature`, async () => {

@@ -7,13 +7,14 @@ import { provideNode } from '#packager/executable/node/provide';
 import { readHeader } from '#packager/executable/node/read-header';
 import { parseTargets } from '#packager/executable/node/target';
 import { makeFolder } from '../../../support/folders.mjs';
+import { slow } from '../../../support/programs.mjs';
 import { surroundings, tinyNode } from './mirror.mjs';
 import { realNode, TARGETS, VERSION } from './real-nodes.mjs';
 
 const nodeFileOf = (content) => path.join(makeFolder({ node: content }), 'node');
 const provide = (nodeFile, options) => provideNode({ ...surroundings(), nodeFile, ...options });
 
-test("each target's Node tells its system, processor and version without being run", async () => {
+test("each target's Node tells its system, processor and version without being run", slow, async () => {
   for (const name of TARGETS) {
     const { target, version, extraLibraries, libc } = await provide(realNode(name));
     const expectedLibc = name.startsWith('linux') ? 'glibc' : undefined;
