@@ -1,18 +1,30 @@
 // Where npm has node_modules/.bin, the baked root has .bin. Any name in it leads to the command of that name, or else
 // to the main module. So process.argv[1] can show the name that was called, and still be a path to what runs.
+import { basename, posix } from 'node:path';
 import { FILES } from '../archive/baked-tree';
 import type { Manifest } from '../archive/manifest';
 import type { Archive, ArchiveEntry } from '../archive/types';
 
-export const LINKS = `${FILES}/.bin`;
+const LINKS = `${FILES}/.bin`;
 
 export const commandNamed = ({ bins }: Manifest, name: string): string | undefined =>
   bins && Object.hasOwn(bins, name) ? bins[name] : undefined;
 
+export const calledName = (): string => basename(process.argv0, '.exe');
+
+/** A script may look for its files beside process.argv[1], so its link lies beside it, where that name is free. */
+export function linkOfCall(archive: Archive, { run, entry = '' }: Manifest): string {
+  const beside = posix.join(entry, '..', calledName());
+  const isFree = (archive.find(beside)?.id ?? 0) === 0;
+  return run !== 'command' && isFree ? beside : `${LINKS}/${calledName()}`;
+}
+
 export function withCommandLinks(archive: Archive, manifest: Manifest): Archive {
+  const ownLink = calledName() === basename(process.execPath, '.exe') ? undefined : linkOfCall(archive, manifest);
   function link(path: string): ArchiveEntry | undefined {
-    const name = path.slice(LINKS.length + 1);
-    const isLink = path.startsWith(`${LINKS}/`) && !name.includes('/') && name !== 'package.json';
+    if (path !== ownLink && !path.startsWith(LINKS)) return undefined;
+    const name = posix.basename(path);
+    const isLink = path === ownLink || (path === `${LINKS}/${name}` && name !== 'package.json');
     if (path !== LINKS && !isLink) return undefined;
     const facts = { path, id: 0, size: 0, mode: 0o755, digest: '', children: () => [] };
     const kind = isLink

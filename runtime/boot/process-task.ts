@@ -3,11 +3,9 @@ import path from 'node:path';
 import { refuse } from '../children/env-files';
 import { AS_NODE, EARLIER_NODE_OPTIONS, RESTARTED, type Task, WORKING_FOLDER } from '../children/task';
 import { textOf } from '../modules/baked-code';
-import { commandNamed, LINKS } from './command-links';
+import { calledName, commandNamed, linkOfCall } from './command-links';
 import type { BootContext } from './context';
 import { enterFolder, startUp } from './start-up';
-
-const commandName = (file: string): string => path.basename(file, '.exe');
 
 /** A script that compares process.argv[1] with its own path would do nothing if that were a link's. */
 function looksForItself({ archive, manifest }: BootContext): boolean {
@@ -22,13 +20,16 @@ function looksForItself({ archive, manifest }: BootContext): boolean {
 /** Sets process.argv[1], and returns the main file. */
 function chooseMain(context: BootContext): string {
   const { manifest, places } = context;
-  const name = commandName(process.argv0);
+  const name = calledName();
   const command = commandNamed(manifest, name);
   // Without an app there is no main file, but cluster needs a name for one.
   const file = places.fileOf(command ?? manifest.entry ?? manifest.appFolder);
   const isLinked =
-    manifest.entry !== undefined && name !== '' && name !== commandName(process.execPath) && !looksForItself(context);
-  process.argv[1] = command || isLinked ? places.bakedPath(`${LINKS}/${name}`) : file;
+    manifest.entry !== undefined &&
+    name !== '' &&
+    name !== path.basename(process.execPath, '.exe') &&
+    !looksForItself(context);
+  process.argv[1] = command || isLinked ? places.bakedPath(linkOfCall(context.archive, manifest)) : file;
   return file;
 }
 

@@ -72,7 +72,10 @@ function runnable({ places }: Context, program: ArchiveEntry): string {
   }
 }
 
-function asNode(context: Context, launch: Launch, args: readonly string[]): Launch {
+function asNode(context: Context, launch: Launch, given: readonly string[]): Launch {
+  // A link beside the main file exists only in the process that was called by its name.
+  const main = context.manifest.run !== 'command' && context.places.find(process.argv[1] ?? '');
+  const args = given.map((word) => (main && word === process.argv[1] ? context.places.fileOf(main.path) : word));
   const { options } = parseCommandLine(args);
   const env = withNodeOptions({ ...launch.env, [AS_NODE]: process.execPath }, [
     ...context.manifest.nodeOptions,

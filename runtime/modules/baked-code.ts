@@ -144,7 +144,7 @@ export class BakedCode {
     const built = entry.diskFile === undefined ? this.#entryIn('code', entry) : undefined;
     if (built) {
       const code = decodeCode(built.gzipped ? built.content() : built.stored());
-      return code.source === ''
+      return code.source === '' && !code.description.hidden
         ? { ...code, source: withImporter(textOf(entry), code.description.importsAt ?? []) }
         : code;
     }

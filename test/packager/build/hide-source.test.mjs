@@ -28,7 +28,8 @@ test('hidden modules of every kind run, also after V8 would have dropped their b
       'late.js':
         'import { waited } from "./waits.js"; import { twice } from "./old.cjs"; export const late = twice(waited);',
       'waits.js': 'export const waited = await Promise.resolve(4);',
-      'job.js': 'console.log("worker"); // REMARK-7f3a',
+      'job.js': 'import "./empty.cjs"; console.log("worker"); // REMARK-7f3a',
+      'empty.cjs': '',
       'unused.js': '// REMARK-7f3a',
       'unused.d.ts': '// REMARK-7f3a',
       'index.js.map': '"REMARK-7f3a"',

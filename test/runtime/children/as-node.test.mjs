@@ -106,3 +106,17 @@ test("a real Node that is given a baked preload finds the preload's dependencies
   const { stdout, stderr } = run(executable, [process.execPath]);
   assert.equal(stdout, 'found\n', stderr);
 });
+
+test('through a link, a script still finds its files and itself by process.argv', onPosix, () => {
+  const { executable } = buildFiles({
+    'package.json': {},
+    'index.js': `const path = require('path'), [, file, isChild] = process.argv;
+      console.log(path.basename(file), require('fs').readFileSync(path.join(file, '../a.txt'), 'utf8'));
+      if (!isChild) require('child_process').fork(file, ['child']);`,
+    'a.txt': 'beside',
+  });
+  assert.equal(
+    run(path.join(makeFolder({ shop: { link: executable } }), 'shop')).stdout,
+    'shop beside\nindex.js beside\n',
+  );
+});
