@@ -10,7 +10,13 @@ import { needsRealPaths, settleUnpacking, type Unpacked } from './native/unpacki
 import { carryAsAsked } from './packages/asked-packages';
 import { carryPackage, missingPlatformPackages } from './packages/carry-package';
 import { platformPackagesMissing } from './packages/platform-packages';
-import { carryCompilerForSettings, carryNeighbours, carryPlugIns, isBuiltServer } from './packages/plug-ins';
+import {
+  carryCompilerForSettings,
+  carryNeighbours,
+  carryPlugIns,
+  isBuiltServer,
+  linkHoisted,
+} from './packages/plug-ins';
 import type { NamedFiles } from './project/asset-folders';
 import { nameDeclaredPaths } from './project/declared-paths';
 import { hideSource } from './project/hidden-source';
@@ -90,6 +96,7 @@ export async function analyse(given: Omit<Surroundings, 'named'>, { included, as
   checkLinks(findings);
   bakeSourceMaps(findings);
   const packages = packagesIn(findings);
+  linkHoisted(findings, packages);
   bakeNamedFiles(findings);
   const ownBinaries = settleOwnBinaries(findings);
   bakeWholeProject(findings, project);

@@ -69,3 +69,10 @@ export function carryNeighbours(findings: Findings): void {
   for (const name of neighbours.filter((neighbour) => known.includes(`"${neighbour}"`)))
     findings.carryNamed(name, given.app.folder, 'is installed beside the app, which may use it');
 }
+
+/** In a store such as pnpm's, a package finds what it does not declare, a plug-in for one, by links at the store's top. */
+export function linkHoisted(findings: Findings, roots: readonly string[]): void {
+  const stores = new Set(roots.flatMap((root) => /^.*[\\/]node_modules[\\/]\.[^\\/]+(?=[\\/])/.exec(root)?.[0] ?? []));
+  const names = new Set(roots.flatMap((root) => findings.tree.packageIn(root)?.name ?? []));
+  for (const store of findings.carried.size > 0 ? stores : []) for (const name of names) findings.lookUp(name, store);
+}

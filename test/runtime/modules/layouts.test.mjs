@@ -83,3 +83,22 @@ test('code and assets beside the app keep their relative places', () => {
     { main: 'server/index.js', flags: ['--assets', 'public'] },
   );
 });
+
+test("in a pnpm workspace, a package finds the app's plug-in by the store's own links", () => {
+  const stored = (name) => `node_modules/.pnpm/${name}@1/node_modules/${name}`;
+  assertAsUnderNode(
+    {
+      'pnpm-workspace.yaml': 'packages: [web]',
+      'web/package.json': { dependencies: { frame: '1', engine: '1' } },
+      'web/index.js': 'console.log(require("frame")("engine"));',
+      'web/node_modules/frame': { link: `../../${stored('frame')}` },
+      'web/node_modules/engine': { link: `../../${stored('engine')}` },
+      'node_modules/.pnpm/node_modules/engine': { link: '../engine@1/node_modules/engine' },
+      [`${stored('frame')}/package.json`]: { name: 'frame' },
+      [`${stored('frame')}/index.js`]: 'module.exports = (name) => require(name);',
+      [`${stored('engine')}/package.json`]: { name: 'engine' },
+      [`${stored('engine')}/index.js`]: 'module.exports = "found";',
+    },
+    { main: 'web/index.js' },
+  );
+});
