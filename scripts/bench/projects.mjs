@@ -16,6 +16,8 @@ const VERSIONS = {
   'monaco-editor': '0.52.2',
   'swagger-ui-dist': '5.17.14',
 };
+/** They write into the project, which is baked whole. */
+const PEERS_OUTPUT = 'bun*\nrecipe\nsea.*\n';
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
 
 export const modules = path.join(installPackages(VERSIONS), 'node_modules');
@@ -31,7 +33,12 @@ export function filesIn(folder) {
 
 /** `assets` is a folder, or undefined. */
 export function makeProject(code, assets, main = 'index.js') {
-  const folder = makeFolder({ 'package.json': { name: 'bench' }, [main]: code, node_modules: { link: modules } });
+  const folder = makeFolder({
+    'package.json': { name: 'bench' },
+    '.gitignore': PEERS_OUTPUT,
+    [main]: code,
+    node_modules: { link: modules },
+  });
   let edits = 0;
   const entry = path.join(folder, main);
   return { folder, entry, assets, edit: () => fs.writeFileSync(entry, `${code}\nglobalThis.edit = ${edits++};`) };
