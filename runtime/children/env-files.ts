@@ -16,7 +16,10 @@ export function readEnvFiles(context: Context, files: StartUp['envFiles']): void
   const util: typeof import('node:util') = require('node:util');
   for (const { file, isOptional } of files.toReversed()) {
     if (fs.existsSync(file)) {
-      const text = fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+      const text = fs
+        .readFileSync(file, 'utf8')
+        .replace(/^\uFEFF/, '')
+        .replace(/\r(?!\n)/g, '\n');
       for (const [name, value] of Object.entries(util.parseEnv(text))) process.env[name] ??= value;
     } else if (!isOptional) {
       const { data, workingFolder } = context.places;

@@ -24,7 +24,7 @@ test('the start script gives its variables, preloads, arguments and working dire
   );
   assert.deepEqual(app.skippedSteps, ['npm run migrate']);
   assert.match(run(executable).stderr, /^error: The program reads its settings from "\.env", which was not found\./);
-  fs.writeFileSync(path.join(path.dirname(executable), '.env'), '\uFEFFKEY=beside\r\n');
+  fs.writeFileSync(path.join(path.dirname(executable), '.env'), '\uFEFFOLD=mac\rKEY=beside\r\n');
   assert.equal(run(executable, ['more']).stdout, 'first,second a b beside --port,80,more baked\nfirst\n');
 });
 
