@@ -86,6 +86,9 @@ export class DiskTree implements Tree {
 
 export const isInstalled = (file: string): boolean => INSTALLED_PACKAGE.test(file);
 
+/** The user's code, as against what was installed. An installed app is analysed like any other package. */
+export const isOwn = (file: string): boolean => !isInstalled(file);
+
 export function dependenciesOf(json: Manifest | undefined): string[] {
   return Object.keys({ ...json?.dependencies, ...json?.optionalDependencies, ...json?.peerDependencies });
 }

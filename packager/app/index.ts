@@ -1,15 +1,16 @@
 import { allowInterrupt } from '../disk/on-interrupt';
-import { Findings, type Surroundings, type TracedModule } from './findings';
+import type { Analysis } from './analysis';
 import { checkLinks } from './modules/check-links';
 import { followEntryPoints } from './modules/entry-points';
-import { bakeSourceMaps } from './modules/source-maps';
+import { ModuleGraph } from './modules/module-graph';
+import { sourceMapsOf } from './modules/source-maps';
 import { ModuleTracer } from './modules/trace-module';
 import { skimUntraced } from './modules/untraced';
 import { settleOwnBinaries } from './native/own-binaries';
-import { needsRealPaths, settleUnpacking, type Unpacked } from './native/unpacking';
+import { planUnpacking } from './native/unpacking';
 import { carryAsAsked } from './packages/asked-packages';
-import { carryPackage, missingPlatformPackages } from './packages/carry-package';
-import { platformPackagesMissing } from './packages/platform-packages';
+import { carryPackage, checkPlatformPackages } from './packages/carry-package';
+import { PackageSet } from './packages/package-set';
 import {
   carryCompilerForSettings,
   carryNeighbours,
@@ -19,100 +20,115 @@ import {
 } from './packages/plug-ins';
 import type { NamedFiles } from './project/asset-folders';
 import { nameDeclaredPaths } from './project/declared-paths';
+import { FileSelection } from './project/file-selection';
 import { hideSource } from './project/hidden-source';
 import { bakeNamedFiles, followIfCode } from './project/named-paths';
+import { PathReferences } from './project/path-references';
+import { type AnalysisInput, openProject } from './project/project';
 import { References } from './project/references';
 import { surveyProject } from './project/survey';
 import { bakeWholeProject, followUnnamedCode } from './project/whole-project';
 import { warnOfRelativePaths } from './project/working-folder';
 import { settleWrites } from './project/writes';
+import type { Tracing } from './tracing';
 
-export interface Analysis {
-  readonly findings: Findings;
-  /** The modules that nothing was seen to load, and that can't run as they are. */
-  readonly untraced: TracedModule[];
-  /** The modules that are baked as bytecode alone. */
-  readonly hidden: ReadonlySet<string>;
-  readonly unpacked: Unpacked[];
-  /** The roots of the packages, besides the app, of which something is baked. */
-  readonly packages: string[];
-  /** The file of each preload that is baked. */
-  readonly preloads: (string | undefined)[];
-  /** The folders whose writes belong to one release. */
-  readonly buildOutput: string[];
-  readonly needsRealPaths: boolean;
-}
+const isWaiting = ({ graph, packages }: Tracing<'graph' | 'packages'>): boolean =>
+  graph.isWaiting || packages.waiting.length > 0;
+
+/** False if imports tell all that the app can load. */
+const mayLoadUnseen = ({ graph, packages }: Tracing<'graph' | 'packages'>): boolean =>
+  packages.carried.size > 0 || graph.isOpaque;
 
 /** Reads and carries until nothing new turns up. */
-async function followAll(findings: Findings, tracer: ModuleTracer, references: References): Promise<void> {
-  while (findings.isWaiting) {
-    const modules = findings.waitingModules;
-    findings.waitingModules = new Map();
-    findings.given.reporter.progress({ task: `Reading modules (${findings.modules.size})` });
-    await tracer.trace(modules);
+async function followAll(tracing: Tracing, tracer: ModuleTracer, references: References): Promise<void> {
+  const { project, graph, packages } = tracing;
+  while (isWaiting(tracing)) {
+    project.reporter.progress({ task: `Reading modules (${graph.modules.size})` });
+    await tracer.trace(graph.takeWaiting());
     await allowInterrupt();
-    if (findings.waitingModules.size === 0) references.followNew();
+    if (!graph.isWaiting) references.followNew();
     // Packages wait for the modules, so that each gets its own reason before that of being needed by another.
-    if (findings.waitingModules.size > 0) continue;
-    for (const carried of findings.waitingPackages) carryPackage(findings, carried);
-    findings.waitingPackages = [];
+    if (graph.isWaiting) continue;
+    for (const carried of packages.waiting) carryPackage(tracing, carried);
+    packages.waiting.length = 0;
   }
 }
 
-function packagesIn(findings: Findings): string[] {
-  const roots = new Set([...findings.files.keys()].map((file) => findings.packageOf(file)));
-  const missing = [...roots].flatMap((root) => missingPlatformPackages(findings, root));
-  if (missing.length > 0) throw platformPackagesMissing([...new Set(missing)], findings.given.node.target);
-  roots.delete(findings.given.app.folder);
-  return [...roots];
+/** Code that wasn't read may import any part of baked-pack, if its package depends on it. */
+function ownPartsIn(tracing: Tracing<'graph' | 'packages'>): string[] {
+  const { project, graph, packages } = tracing;
+  const unread = [...packages.carried.keys(), ...(mayLoadUnseen(tracing) ? [project.app.folder] : [])];
+  const isUsedUnseen = unread
+    .map((folder) => project.tree.packageIn(folder))
+    .some((json) => 'baked-pack' in { ...json?.dependencies, ...json?.peerDependencies });
+  return [...graph.ownParts, ...(isUsedUnseen ? ['server.js'] : [])];
 }
 
-export async function analyse(given: Omit<Surroundings, 'named'>, { included, assets }: NamedFiles): Promise<Analysis> {
-  const { app } = given;
-  const named = new Set([...included, ...assets.map(({ source }) => source)].map(({ file }) => file));
-  const findings = new Findings({ ...given, named });
-  const tracer = new ModuleTracer(findings);
-  const references = new References(findings, tracer);
+export async function analyse(input: AnalysisInput, named: NamedFiles): Promise<Analysis> {
+  const project = openProject(input, named);
+  const { app } = project;
+  const [graph, packages, selection] = [new ModuleGraph(), new PackageSet(project), new FileSelection(project)];
+  const tracing = { project, graph, packages, selection, paths: new PathReferences() };
+  const tracer = new ModuleTracer(tracing);
+  const references = new References(tracing, tracer);
 
-  const preloads = followEntryPoints(findings, tracer);
-  for (const source of included) {
-    findings.bake(source);
-    followIfCode(findings, source);
+  // What the app is seen to load.
+  const preloads = followEntryPoints(tracing, tracer);
+  for (const source of named.included) {
+    selection.bake(source);
+    followIfCode(tracing, source);
   }
-  if (findings.isInstalledApp) carryNeighbours(findings);
-  else nameDeclaredPaths(findings);
-  await followAll(findings, tracer, references);
+  if (project.isInstalledApp) carryNeighbours(tracing);
+  else nameDeclaredPaths(tracing);
+  await followAll(tracing, tracer, references);
 
-  const project = app.isProject && !findings.isInstalledApp ? surveyProject(findings, app.folder) : [];
-  carryAsAsked(findings, tracer);
-  carryCompilerForSettings(findings);
-  if (findings.mayLoadUnseen && !isBuiltServer(findings)) followUnnamedCode(findings, tracer, project);
+  // What it may load unseen.
+  const projectFiles = app.isProject && !project.isInstalledApp ? surveyProject(tracing, app.folder) : [];
+  carryAsAsked(tracing, tracer);
+  carryCompilerForSettings(tracing);
+  if (mayLoadUnseen(tracing) && !isBuiltServer(project)) followUnnamedCode(tracing, tracer, projectFiles);
   do {
-    await followAll(findings, tracer, references);
+    await followAll(tracing, tracer, references);
     tracer.unresolved.settle();
-    carryPlugIns(findings, tracer);
-  } while (findings.isWaiting);
+    carryPlugIns(tracing, tracer);
+  } while (isWaiting(tracing));
 
-  checkLinks(findings);
-  bakeSourceMaps(findings);
-  const packages = packagesIn(findings);
-  linkHoisted(findings, packages);
-  bakeNamedFiles(findings);
-  const ownBinaries = settleOwnBinaries(findings);
-  bakeWholeProject(findings, project);
-  warnOfRelativePaths(findings);
-  const unpacked = settleUnpacking(findings, references.handOvers, ownBinaries);
-  const buildOutput = settleWrites(findings);
-  const hidden = await hideSource(findings, tracer);
-  const untraced = await skimUntraced(findings, tracer);
+  // With all code known, the other files.
+  const { modules } = graph;
+  checkLinks(project, modules);
+  for (const map of sourceMapsOf(project, modules)) selection.bake(map);
+  const roots = [...selection.packageRoots()];
+  checkPlatformPackages(project, roots);
+  const others = roots.filter((root) => root !== app.folder);
+  linkHoisted(tracing, others);
+  const read = bakeNamedFiles(tracing);
+  const ownBinaries = settleOwnBinaries(tracing);
+  const unnamed = bakeWholeProject(tracing, projectFiles);
+
+  // How they are to be stored.
+  warnOfRelativePaths(project, modules);
+  const unpacking = planUnpacking(tracing, references.handOvers, ownBinaries);
+  const buildOutput = [...selection.buildOutput];
+  const perRelease = settleWrites(project, modules, tracing.paths, buildOutput);
+  const hidden = await hideSource(tracing, tracer);
+  const { files, folders } = selection;
   return {
-    findings,
-    untraced,
+    project,
+    modules,
+    untraced: await skimUntraced(project, modules, files, tracer),
     hidden,
-    unpacked,
-    packages,
     preloads,
+    ownParts: ownPartsIn(tracing),
+    packages: others,
+    carried: packages.carried,
+    lookups: packages.lookups,
+    files,
+    folders,
+    unnamed,
+    read,
+    leftOut: selection.leftOutPaths(),
     buildOutput,
-    needsRealPaths: needsRealPaths(findings, ownBinaries),
+    perRelease,
+    ...unpacking,
   };
 }

@@ -3,7 +3,7 @@ import { allowInterrupt } from '../disk/on-interrupt';
 import type { Reporter } from '../messages/reporter';
 
 export { gatherContents } from './contents';
-export { describeContents, includedPackages } from './contents/report';
+export { describeExecutable, includedPackages } from './contents/report';
 export { planArchive } from './plan';
 export { storeContents } from './store';
 export { writeArchive } from './write-archive';

@@ -20,6 +20,21 @@ export interface Reporter {
   warn(warning: Warning): void;
 }
 
+/** Keeps each distinct warning once, and passes progress on. */
+export class WarningList implements Reporter {
+  readonly #warnings = new Map<string, Warning>();
+
+  constructor(readonly progress: Reporter['progress'] = () => {}) {}
+
+  get warnings(): Warning[] {
+    return [...this.#warnings.values()];
+  }
+
+  warn(warning: Warning): void {
+    this.#warnings.set(JSON.stringify(warning), warning);
+  }
+}
+
 /** Progress and warnings go to stderr. */
 export interface Terminal extends Reporter {
   /** Writes a line to stdout. */

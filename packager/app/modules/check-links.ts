@@ -4,7 +4,8 @@ import { type Exporter, findBrokenImport } from '../../../runtime/esm/exports';
 import { NEEDS_COMPILING } from '../../../runtime/modules/resolver';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { type Findings, REACH, type TracedModule } from '../findings';
+import type { Project } from '../project/project';
+import { type Modules, REACH, type TracedModule } from './module-graph';
 
 interface Linkable extends Exporter<Linkable> {
   readonly shape?: ModuleShape;
@@ -31,9 +32,8 @@ function checkAttributes(module: TracedModule, { requests, json, needsNode }: Mo
   }
 }
 
-export function checkLinks(findings: Findings): void {
-  const { app, settings } = findings.given;
-  const modules = [...findings.modules.values()];
+export function checkLinks({ app, settings }: Project, traced: Modules): void {
+  const modules = [...traced.values()];
   // Hooks may give any module other exports.
   if (settings.startUp.preloads.length > 0 || modules.some(({ facts }) => facts.hooksImports)) return;
   const linkables = new Map<string | undefined, Linkable>();

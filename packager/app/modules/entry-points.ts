@@ -3,16 +3,21 @@ import path from 'node:path';
 import { isProvided } from '../../../runtime/modules/provided';
 import { isPath, packageNameOf } from '../../../runtime/modules/resolver';
 import { BuildError } from '../../messages/errors';
-import { type Findings, REACH } from '../findings';
+import { isOwn } from '../disk-tree';
+import type { Tracing } from '../tracing';
+import { REACH } from './module-graph';
 import type { ModuleTracer } from './trace-module';
 
 /** Returns the file of each preload; undefined for one that is built in, external or on the real disk. */
-export function followEntryPoints(findings: Findings, tracer: ModuleTracer): (string | undefined)[] {
-  const { app, settings } = findings.given;
-  findings.follow(app.entry, REACH.always);
-  for (const file of Object.values(app.bins ?? {})) findings.follow(file, REACH.lazy);
-  if (!findings.isOwn(app.entry))
-    findings.carry(findings.packageOf(app.entry), findings.isOwn(app.folder) ? 'starts the app' : 'is the app');
+export function followEntryPoints(
+  { project, graph, packages }: Tracing<'graph' | 'packages'>,
+  tracer: ModuleTracer,
+): (string | undefined)[] {
+  const { app, settings } = project;
+  graph.follow(app.entry, REACH.always);
+  for (const file of Object.values(app.bins ?? {})) graph.follow(file, REACH.lazy);
+  if (!isOwn(app.entry))
+    packages.carry(project.packageOf(app.entry), isOwn(app.folder) ? 'starts the app' : 'is the app');
   return settings.startUp.preloads.map(({ flag, specifier }) => {
     const name = isPath(specifier) ? undefined : packageNameOf(specifier);
     if (isProvided(specifier) || URL.canParse(specifier) || settings.external.includes(name ?? '')) return undefined;
@@ -25,8 +30,8 @@ export function followEntryPoints(findings: Findings, tracer: ModuleTracer): (st
         name ? `Install it with: npm install ${name}` : 'Check the path, and run any build step that makes the file.',
       );
     }
-    if (name) findings.lookUp(name, app.folder);
-    findings.follow(found, REACH.always);
+    if (name) packages.lookUp(name, app.folder);
+    graph.follow(found, REACH.always);
     return found;
   });
 }

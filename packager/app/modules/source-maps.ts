@@ -1,13 +1,13 @@
-import type { Findings } from '../findings';
+import type { DiskFile } from '../../disk/disk-file';
+import type { Project } from '../project/project';
+import type { Modules } from './module-graph';
 
-/** Bakes FILE.map beside each module, if Node or a library is going to look for it. */
-export function bakeSourceMaps(findings: Findings): void {
-  const modules = [...findings.modules.values()];
-  const isOn = findings.given.settings.nodeOption.includes('--enable-source-maps');
-  if (!isOn && !modules.some(({ facts }) => facts.readsMaps)) return;
-  for (const { source } of modules) {
-    const map = `${source.file}.map`;
-    if (findings.tree.kind(map) === 'file' && !findings.given.exclusions.has(map, findings.given.app.folder))
-      findings.bake(findings.tree.source(map));
-  }
+/** FILE.map beside each module, if Node or a library is going to look for it. */
+export function sourceMapsOf({ app, settings, tree, exclusions }: Project, modules: Modules): DiskFile[] {
+  const isOn = settings.nodeOption.includes('--enable-source-maps');
+  if (!isOn && ![...modules.values()].some(({ facts }) => facts.readsMaps)) return [];
+  return [...modules.keys()]
+    .map((file) => `${file}.map`)
+    .filter((map) => tree.kind(map) === 'file' && !exclusions.has(map, app.folder))
+    .map((map) => tree.source(map));
 }

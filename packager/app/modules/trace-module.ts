@@ -16,11 +16,12 @@ import { ancestorsOf } from '../../disk/paths';
 import { compareVersions, majorOf } from '../../executable/node/version';
 import { isBuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { dependenciesOf } from '../disk-tree';
-import { type Findings, REACH, type Reach, type TracedModule } from '../findings';
+import { dependenciesOf, isOwn } from '../disk-tree';
 import { isAddon } from '../native/binaries';
-import { admitsImport, IS_CODE } from '../project/admit';
+import { IS_CODE } from '../project/file-selection';
+import type { Tracing } from '../tracing';
 import type { SyntaxProblem } from './compile-module';
+import { type Importer, newImporter, REACH, type Reach, type TracedModule } from './module-graph';
 import { type ReadModule, readModule } from './read-module';
 import { TypeScriptReader } from './read-typescript';
 import type { Load } from './syntax/fact-types';
@@ -32,8 +33,6 @@ const FIRST_WITH_REQUIRE_ESM: Record<number, string> = { 20: '20.19.0', 21: '22.
 
 /** A package's file of this size is a bundle. Analysing it would take seconds, only to find that it may load anything. */
 const LARGEST_ANALYSED = 1024 * 1024;
-
-type Importer = Omit<TracedModule, keyof ReadModule>;
 
 function reachOf({ when, isLazy }: Load, importer: Reach): Reach {
   const own =
@@ -48,16 +47,17 @@ export class ModuleTracer {
   readonly #conditions: Record<Load['kind'], Set<string>>;
   readonly #tsConfigOf: (folder: string) => TsConfig | undefined;
 
-  constructor(private readonly findings: Findings) {
-    const { node, settings } = findings.given;
+  constructor(private readonly tracing: Tracing) {
+    const { project } = tracing;
+    const { node, settings } = project;
     const canRequireEsm = compareVersions(node.version, FIRST_WITH_REQUIRE_ESM[majorOf(node.version)] ?? '0') >= 0;
     const extra = settings.nodeOption.flatMap((option) => /^--conditions=(.+)/.exec(option)?.[1] ?? []);
     const conditions = (kind: Load['kind']): Set<string> => new Set([...conditionsFor(kind, canRequireEsm), ...extra]);
     this.#conditions = { require: conditions('require'), import: conditions('import') };
-    this.#resolver = new Resolver(findings.tree);
-    this.#typeScript = new TypeScriptReader(findings.tree, findings.given.cache, findings.given.app.entry);
-    this.unresolved = new Unresolved(findings, this);
-    this.#tsConfigOf = tsConfigFinder(findings.tree);
+    this.#resolver = new Resolver(project.tree);
+    this.#typeScript = new TypeScriptReader(project.tree, project.cache, project.app.entry);
+    this.unresolved = new Unresolved(tracing, this);
+    this.#tsConfigOf = tsConfigFinder(project.tree);
   }
 
   /** As Node resolves it; for the user's own code also as TypeScript does. An Error says why Node refuses. */
@@ -80,7 +80,7 @@ export class ModuleTracer {
     };
     const found =
       (isSource ? byPaths() : undefined) ?? attempt(specifier, kind === 'require' ? NODE_EXTENSIONS : undefined);
-    if (typeof found === 'string' || !(isSource || this.findings.isOwn(file))) return found;
+    if (typeof found === 'string' || !(isSource || isOwn(file))) return found;
     return attempt(specifier, SOURCE_EXTENSIONS) ?? byPaths() ?? found;
   }
 
@@ -108,15 +108,11 @@ export class ModuleTracer {
   }
 
   #read(file: string, reach: Reach): Promise<ReadModule | SyntaxProblem> {
-    const { tree, given } = this.findings;
-    const request = { format: this.formatOf(file), isOwn: this.findings.isOwn(file) };
+    const { tree, cache, isInstalledApp } = this.tracing.project;
+    const request = { format: this.formatOf(file), isOwn: isOwn(file) };
     if (!NEEDS_COMPILING.test(file)) {
-      const isSkimmed = !request.isOwn && (this.findings.isInstalledApp || tree.source(file).size > LARGEST_ANALYSED);
-      return readModule(
-        tree.source(file),
-        isSkimmed ? { ...request, isSkimmed, isTraced: true } : request,
-        given.cache,
-      );
+      const isSkimmed = !request.isOwn && (isInstalledApp || tree.source(file).size > LARGEST_ANALYSED);
+      return readModule(tree.source(file), isSkimmed ? { ...request, isSkimmed, isTraced: true } : request, cache);
     }
     const from = path.dirname(file);
     const resolvesInNode = (specifier: string): boolean =>
@@ -127,12 +123,12 @@ export class ModuleTracer {
 
   /** Bakes the package.json files that say how a file is loaded. */
   #bakeScope(file: string): void {
-    const { tree } = this.findings;
-    const root = this.findings.packageOf(file);
+    const { tree } = this.tracing.project;
+    const root = this.tracing.project.packageOf(file);
     const folders = ancestorsOf(path.dirname(file));
     for (const folder of folders.slice(0, folders.indexOf(root) + 1)) {
       const json = path.join(folder, 'package.json');
-      if (tree.kind(json) === 'file') this.findings.bake(tree.source(json));
+      if (tree.kind(json) === 'file') this.tracing.selection.bake(tree.source(json));
     }
   }
 
@@ -147,38 +143,37 @@ export class ModuleTracer {
   }
 
   #isForProduction(name: string | undefined, found: string | Error | undefined, file: string): boolean {
-    const { findings } = this;
+    const { project } = this.tracing;
     if (typeof found !== 'string') return false;
-    if (!name || !findings.isOwn(file) || findings.packageOf(found) === findings.packageOf(file)) return true;
-    return dependenciesOf(findings.tree.anyPackageIn(findings.packageOf(file))).includes(name);
+    if (!name || !isOwn(file) || project.packageOf(found) === project.packageOf(file)) return true;
+    return dependenciesOf(project.tree.anyPackageIn(project.packageOf(file))).includes(name);
   }
 
   followLoad(module: Importer, load: Load): void {
-    const { findings } = this;
+    const { project, graph, packages, selection } = this.tracing;
     const { pattern: specifier, kind } = load;
     const site = { file: module.source.file, line: load.line };
     const part = OWN_MODULES.get(specifier);
-    if (part) findings.ownParts.add(part);
+    if (part) graph.ownParts.add(part);
     // An absolute path or a URL means the real disk.
     if (isProvided(specifier) || path.isAbsolute(specifier) || URL.canParse(specifier) || specifier === '') return;
     const name = isPath(specifier) ? undefined : packageNameOf(specifier);
-    if (name && findings.given.settings.external.includes(name)) return;
+    if (name && project.settings.external.includes(name)) return;
     const reach = reachOf(load, module.reach);
     const found = this.#unlessMalformed(reach, () => this.resolve(specifier, kind, site.file));
     if (module.reach === REACH.unnamed && !this.#isForProduction(name, found, site.file)) return;
     if (typeof found !== 'string') {
       // The package.json that refuses a path has to be there to refuse it again.
-      const refusing = found && name && findings.lookUp(name, path.dirname(site.file));
+      const refusing = found && name && packages.lookUp(name, path.dirname(site.file));
       if (refusing) this.#bakeScope(path.join(refusing, 'package.json'));
-      if (findings.isOwn(site.file)) this.unresolved.addLoad({ load, site, reach, refusal: found });
+      if (isOwn(site.file)) this.unresolved.addLoad({ load, site, reach, refusal: found });
       return;
     }
-    if (isProvided(found) || !findings.fits(found) || !admitsImport(findings, findings.tree.source(found), site))
-      return;
-    if (name && !name.startsWith('#')) findings.lookUp(name, path.dirname(site.file));
+    if (isProvided(found) || !project.fits(found) || !selection.admitsImport(project.tree.source(found), site)) return;
+    if (name && !name.startsWith('#')) packages.lookUp(name, path.dirname(site.file));
     if (!specifier.includes('?')) module[kind === 'require' ? 'required' : 'imported'].set(specifier, found);
-    if (load.when === 'resolve') findings.carry(findings.packageOf(found), `is located by ${shownPath(site.file)}`);
-    findings.follow(found, reach);
+    if (load.when === 'resolve') packages.carry(project.packageOf(found), `is located by ${shownPath(site.file)}`);
+    graph.follow(found, reach);
   }
 
   /** Reads modules side by side, then adds them in their order, so that the outcome doesn't depend on timing. */
@@ -186,7 +181,7 @@ export class ModuleTracer {
     const reading = [...waiting].map(([file, reach]) => {
       const mayBeCode = IS_CODE.test(file) || (reach > REACH.perhaps && !/\.(json|node)$/.test(file));
       return (
-        this.findings.modules.get(file) ??
+        this.tracing.graph.modules.get(file) ??
         (mayBeCode ? this.#unlessMalformed(reach, () => this.#read(file, reach)) : undefined)
       );
     });
@@ -195,24 +190,24 @@ export class ModuleTracer {
   }
 
   #add(file: string, reach: Reach, read: ReadModule | SyntaxProblem | undefined): TracedModule | undefined {
-    const { findings } = this;
-    const source = findings.tree.source(file);
-    const root = findings.packageOf(file);
-    findings.bake(source);
+    const { project, graph, packages, selection } = this.tracing;
+    const source = project.tree.source(file);
+    const root = project.packageOf(file);
+    selection.bake(source);
     this.#bakeScope(file);
-    if (isAddon(file)) findings.carry(root, 'has an addon');
+    if (isAddon(file)) packages.carry(root, 'has an addon');
     if (!read) return undefined;
     if ('message' in read) {
-      if (findings.isOwn(file)) this.unresolved.addUnparsed(file, read, reach);
-      if (reach === REACH.unnamed && findings.isOwn(file)) return undefined;
-      findings.carry(root, `has code that could not be analysed (${shownPath(file)})`);
+      if (isOwn(file)) this.unresolved.addUnparsed(file, read, reach);
+      if (reach === REACH.unnamed && isOwn(file)) return undefined;
+      packages.carry(root, `has code that could not be analysed (${shownPath(file)})`);
       return undefined;
     }
-    const module: TracedModule = { ...read, source, reach, required: new Map(), imported: new Map() };
-    findings.modules.set(file, module);
+    const module: TracedModule = { ...read, ...newImporter(source, reach) };
+    graph.modules.set(file, module);
     const { opacity, loads } = module.facts;
     if (opacity)
-      findings.carry(
+      packages.carry(
         root,
         `${opacity.reason} (${path.relative(root, file).replaceAll(path.sep, '/')}:${opacity.line})`,
       );
@@ -220,7 +215,7 @@ export class ModuleTracer {
       const prefix = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/)/.exec(load.pattern)?.[0];
       if (!hasMarks(load.pattern)) this.followLoad(module, load);
       else if (prefix)
-        findings.carryNamed(prefix, path.dirname(file), `is loaded by a computed name in ${shownPath(file)}`);
+        packages.carryNamed(prefix, path.dirname(file), `is loaded by a computed name in ${shownPath(file)}`);
     }
     return module;
   }

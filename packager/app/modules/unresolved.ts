@@ -9,20 +9,22 @@ import { isPath, NEEDS_COMPILING, packageNameOf } from '../../../runtime/modules
 import { isObject } from '../../disk/json-file';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { type Findings, REACH, type Reach, type Site, type TracedModule } from '../findings';
-import { admitsImport, IS_CODE } from '../project/admit';
+import { IS_CODE } from '../project/file-selection';
+import type { Project, Site } from '../project/project';
+import type { Tracing } from '../tracing';
 import type { SyntaxProblem } from './compile-module';
-import { type ReadModule, specifiersIn } from './read-module';
+import { type Importer, newImporter, REACH, type Reach } from './module-graph';
+import { specifiersIn } from './read-module';
 import type { Load } from './syntax/fact-types';
 
 /** What is asked of the tracer in turn. */
 interface Follower {
   resolve(specifier: string, kind: Load['kind'], file: string): string | Error | undefined;
-  followLoad(module: Omit<TracedModule, keyof ReadModule>, load: Load): void;
+  followLoad(module: Importer, load: Load): void;
 }
 
 /** The folders that the start script or --env puts in NODE_PATH. */
-function nodePathOf({ given: { app, settings } }: Findings): string[] {
+function nodePathOf({ app, settings }: Project): string[] {
   const { variables, defaults } = settings.startUp;
   const word = variables.findLast(([name]) => name === 'NODE_PATH')?.[1] ?? [defaults.NODE_PATH ?? ''];
   return expand(word, {})
@@ -32,8 +34,8 @@ function nodePathOf({ given: { app, settings } }: Findings): string[] {
 }
 
 /** The paths that a bare specifier may stand for: by a table in package.json, or from the app's own folders. */
-function aliasesFor(specifier: string, findings: Findings): string[] {
-  const { app } = findings.given;
+function aliasesFor(specifier: string, project: Project): string[] {
+  const { app } = project;
   const tables = Object.entries(app.json).flatMap(([key, table]) =>
     isObject(table) && !/dependencies|scripts/i.test(key) ? Object.entries(table) : [],
   );
@@ -44,12 +46,12 @@ function aliasesFor(specifier: string, findings: Findings): string[] {
   );
   return [
     ...aliased,
-    ...[...nodePathOf(findings), path.dirname(app.entry), app.folder].map((folder) => path.join(folder, specifier)),
+    ...[...nodePathOf(project), path.dirname(app.entry), app.folder].map((folder) => path.join(folder, specifier)),
   ];
 }
 
 /** The files that a path without an ending may mean to a hook for another language. */
-function withAnyEnding(place: string, { tree }: Findings): string[] {
+function withAnyEnding(place: string, { tree }: Project): string[] {
   return [place, path.join(place, 'index')].flatMap((stem) => {
     const { dir, base } = path.parse(stem);
     const names = tree.kind(dir) === 'folder' ? fs.readdirSync(dir).sort() : [];
@@ -58,17 +60,17 @@ function withAnyEnding(place: string, { tree }: Findings): string[] {
   });
 }
 
-function reportUnparsed(findings: Findings, file: string, { message, line }: SyntaxProblem, reach: Reach): void {
+function reportUnparsed(project: Project, file: string, { message, line }: SyntaxProblem, reach: Reach): void {
   const remedy = IS_CODE.test(file)
     ? 'Mend the code.'
     : 'It is loaded as JavaScript, unless the app has a require hook for it. Read data with fs.';
   const isScript = IS_CODE.test(file) || path.extname(file) === '';
   if (isScript && reach >= REACH.sometimes) throw new BuildError(`${shownPath(file)}:${line}: ${message}.`, remedy);
-  if (reach > REACH.perhaps) findings.warn({ file, line }, `${message}.`, remedy);
+  if (reach > REACH.perhaps) project.warn({ file, line }, `${message}.`, remedy);
 }
 
 function reportMissing(
-  findings: Findings,
+  project: Project,
   specifier: string,
   site: Site,
   refusal: Error | undefined,
@@ -79,7 +81,7 @@ function reportMissing(
     ? 'Check the path, and run any build step that makes the file.'
     : `Install the app's dependencies. If the executable is to find it on the real disk, add --external ${packageNameOf(specifier)}.`;
   if (isFatal) throw new BuildError(`${shownPath(site.file)}:${site.line}: ${cause}`, remedy);
-  findings.warn(site, cause, remedy);
+  project.warn(site, cause, remedy);
 }
 
 interface MissingLoad {
@@ -94,7 +96,7 @@ export class Unresolved {
   readonly #unparsed: { file: string; problem: SyntaxProblem; reach: Reach }[] = [];
 
   constructor(
-    private readonly findings: Findings,
+    private readonly tracing: Tracing,
     private readonly tracer: Follower,
   ) {}
 
@@ -107,34 +109,34 @@ export class Unresolved {
   }
 
   #followUnparsed(file: string, reach: Reach): void {
-    const source = this.findings.tree.source(file);
-    const importer = { source, reach, required: new Map(), imported: new Map() };
-    for (const [pattern] of specifiersIn(source, this.findings.given.cache))
+    const source = this.tracing.project.tree.source(file);
+    const importer = newImporter(source, reach);
+    for (const [pattern] of specifiersIn(source, this.tracing.project.cache))
       this.tracer.followLoad(importer, { pattern, kind: 'require', when: 'guarded', line: 1 });
   }
 
   #meantBy({ load: { pattern }, site }: MissingLoad, hooks: { resolution: boolean; compiling: boolean }): string[] {
     if (isPath(pattern))
-      return hooks.compiling ? withAnyEnding(path.join(site.file, '..', pattern), this.findings) : [];
-    const places = hooks.resolution ? aliasesFor(pattern, this.findings) : [];
+      return hooks.compiling ? withAnyEnding(path.join(site.file, '..', pattern), this.tracing.project) : [];
+    const places = hooks.resolution ? aliasesFor(pattern, this.tracing.project) : [];
     const found = places.map((file) => this.tracer.resolve(file, 'require', site.file));
     return found.filter((file) => typeof file === 'string').slice(0, 1);
   }
 
   /** Call it when all else is traced: a hook that gives these a meaning may be in any module. */
   settle(): void {
-    const { findings } = this;
-    const modules = [...findings.modules.values()];
+    const { project, graph, selection } = this.tracing;
+    const modules = [...graph.modules.values()];
     const hooks = {
-      resolution: nodePathOf(findings).length > 0 || modules.some(({ facts }) => facts.hooksResolution),
+      resolution: nodePathOf(project).length > 0 || modules.some(({ facts }) => facts.hooksResolution),
       compiling: modules.some(({ facts }) => facts.hooksCompiling),
     };
     for (const { file, problem, reach } of this.#unparsed.splice(0)) {
       if (hooks.compiling) this.#followUnparsed(file, reach);
-      if (!hooks.compiling || NEEDS_COMPILING.test(file) || file === findings.given.app.entry)
-        reportUnparsed(findings, file, problem, reach);
+      if (!hooks.compiling || NEEDS_COMPILING.test(file) || file === project.app.entry)
+        reportUnparsed(project, file, problem, reach);
       else if (reach > REACH.perhaps && IS_CODE.test(file))
-        findings.warn(
+        project.warn(
           { file, line: problem.line },
           `${problem.message}.`,
           'Mend the code, unless a require hook compiles it.',
@@ -143,11 +145,11 @@ export class Unresolved {
     for (const missing of this.#loads.splice(0)) {
       const { load, site, reach, refusal } = missing;
       const meant = this.#meantBy(missing, hooks).filter((file) =>
-        admitsImport(findings, findings.tree.source(file), site),
+        selection.admitsImport(project.tree.source(file), site),
       );
-      for (const file of meant) findings.follow(file, reach);
+      for (const file of meant) graph.follow(file, reach);
       if (meant.length === 0 && load.when !== 'guarded' && reach > REACH.perhaps)
-        reportMissing(findings, load.pattern, site, refusal, reach === REACH.always && !hooks.resolution);
+        reportMissing(project, load.pattern, site, refusal, reach === REACH.always && !hooks.resolution);
     }
   }
 }

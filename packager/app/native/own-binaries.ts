@@ -5,59 +5,57 @@ import { isInside } from '../../disk/paths';
 import { hostTarget } from '../../executable/node/target';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import type { Findings } from '../findings';
-import { listQuietly } from '../project/admit';
+import { isOwn } from '../disk-tree';
 import { GYP_LEFTOVERS } from '../project/survey';
+import type { Tracing } from '../tracing';
 import { binaryIn, checkAbi, isAddon, isLibrary, runsOn } from './binaries';
 
 /** Where node-gyp and prebuildify put addons, and where the loaders of addons look. */
 const ADDON_FOLDERS = ['build/Release', 'prebuilds'];
 
-function bakeBuiltAddons(findings: Findings): void {
-  const { folder } = findings.given.app;
-  for (const relative of ADDON_FOLDERS.filter((name) => findings.tree.kind(path.join(folder, name)) === 'folder')) {
-    const { files } = listQuietly(findings, path.join(folder, relative), folder, (_name, below) =>
+function bakeBuiltAddons({ project, selection }: Tracing<'selection'>): void {
+  const { folder } = project.app;
+  for (const relative of ADDON_FOLDERS.filter((name) => project.tree.kind(path.join(folder, name)) === 'folder')) {
+    const { files } = selection.list(path.join(folder, relative), folder, (_name, below) =>
       GYP_LEFTOVERS.test(`${relative}/${below}`),
     );
-    for (const { source } of files) if (isAddon(source.file)) findings.bake(source);
+    for (const { source } of files) if (isAddon(source.file)) selection.bake(source);
   }
 }
 
 /** A binary holds the names of the libraries that it needs, whatever its format. */
-function bakeLibraries(findings: Findings): void {
-  const { app, cache } = findings.given;
-  const binaries = [...findings.files.values()].filter(
-    (source) => findings.isOwn(source.file) && binaryIn(source, cache),
-  );
+function bakeLibraries({ project, selection }: Tracing<'selection'>): void {
+  const { app, cache } = project;
+  const binaries = [...selection.files.values()].filter((source) => isOwn(source.file) && binaryIn(source, cache));
   if (binaries.length === 0) return;
-  const { files } = listQuietly(
-    findings,
+  const { files } = selection.list(
     app.folder,
-    findings.project,
+    project.root,
     (name, relative) => name.startsWith('.') || name === 'node_modules' || GYP_LEFTOVERS.test(relative),
   );
   const libraries = files
     .map(({ source }) => source)
-    .filter(({ file }) => isLibrary(file) && !findings.files.has(file));
+    .filter(({ file }) => isLibrary(file) && !selection.files.has(file));
   for (const binary of libraries.length > 0 ? binaries : []) {
     const bytes = readWhole(binary);
     for (const library of libraries.filter(
-      ({ file }) => !findings.files.has(file) && bytes.includes(`${path.basename(file)}\0`),
+      ({ file }) => !selection.files.has(file) && bytes.includes(`${path.basename(file)}\0`),
     )) {
-      findings.bake(library);
+      selection.bake(library);
       binaries.push(library);
     }
   }
 }
 
 /** Returns those that are for the target. They are unpacked, with the app's private files, when they are first used. */
-export function settleOwnBinaries(findings: Findings): string[] {
-  bakeBuiltAddons(findings);
-  bakeLibraries(findings);
-  const { cache, node, named } = findings.given;
-  const isCarried = (file: string): boolean => [...findings.carried.keys()].some((folder) => isInside(file, folder));
-  const binaries = [...findings.files.values()].flatMap((source) => {
-    const binary = findings.isOwn(source.file) ? binaryIn(source, cache) : undefined;
+export function settleOwnBinaries(tracing: Tracing<'packages' | 'selection'>): string[] {
+  const { project, packages, selection } = tracing;
+  bakeBuiltAddons(tracing);
+  bakeLibraries(tracing);
+  const { cache, node, named } = project;
+  const isCarried = (file: string): boolean => [...packages.carried.keys()].some((folder) => isInside(file, folder));
+  const binaries = [...selection.files.values()].flatMap((source) => {
+    const binary = isOwn(source.file) ? binaryIn(source, cache) : undefined;
     return binary && !isCarried(source.file)
       ? [{ file: source.file, binary, fits: runsOn(binary, source.file, node) }]
       : [];
@@ -70,10 +68,10 @@ export function settleOwnBinaries(findings: Findings): string[] {
     const remedy = `Put one for ${node.target.name} in its place or beside it, or leave it out with --exclude.`;
     const isNeeded = !hasCounterpart && runsOn(binary, file, { target: hostTarget() });
     if (isNeeded && (isAddon(file) || !named.has(file))) throw new BuildError(cause, remedy);
-    if (!hasCounterpart) findings.warn(undefined, cause, remedy);
+    if (!hasCounterpart) project.warn(undefined, cause, remedy);
     if (!isAddon(file) && named.has(file)) continue;
-    findings.files.delete(file);
-    findings.leftOut.set(file, 'built for another platform');
+    selection.files.delete(file);
+    selection.leftOut.set(file, 'built for another platform');
   }
   return fitting;
 }

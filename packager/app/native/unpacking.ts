@@ -1,63 +1,94 @@
 // Decides which files exist on a real disk, under their real names, when the app uses them.
 import path from 'node:path';
+import type { DiskFile } from '../../disk/disk-file';
 import { isInside } from '../../disk/paths';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { dependenciesOf } from '../disk-tree';
-import type { Findings, TracedModule } from '../findings';
+import { dependenciesOf, isOwn } from '../disk-tree';
+import type { TracedModule } from '../modules/module-graph';
 import { isRecord } from '../project/app-data';
 import type { HandOver } from '../project/references';
+import type { Tracing } from '../tracing';
 
 export interface Unpacked {
   readonly name: string;
   readonly reason: string;
 }
 
-function leadsToAddon(findings: Findings, roots: Set<string>): boolean {
+export interface Unpacking {
+  readonly unpacked: readonly Unpacked[];
+  readonly needsDisk: ReadonlySet<string>;
+  /** An addon asks the kernel, which knows nothing of baked files. An external package may be one. */
+  readonly needsRealPaths: boolean;
+}
+
+/** One cause for unpacking: how it is reported, and the files that it puts on the disk. */
+interface Need {
+  readonly told: Unpacked[];
+  readonly files: string[];
+}
+
+const ADDON = 'has an addon';
+const NAMED = 'was named with --unpack';
+
+const usesSqlite = ({ facts }: TracedModule): boolean => facts.loads.some(({ pattern }) => pattern === 'node:sqlite');
+const pathsOf = (sources: readonly DiskFile[]): string[] => sources.map(({ file }) => file);
+
+function usesNativeCode({ project, packages }: Tracing<'packages'>, module: TracedModule): boolean {
+  const imported = [...module.required.values(), ...module.imported.values()];
+  if (usesSqlite(module) || imported.some((file) => file.endsWith('.node'))) return true;
+  const roots = new Set(imported.filter((file) => !isOwn(file)).map((file) => project.packageOf(file)));
   for (const folder of roots) {
-    if (findings.carried.get(folder)?.unpacked === 'has an addon') return true;
-    for (const name of dependenciesOf(findings.tree.packageIn(folder))) {
-      const found = findings.tree.findPackage(name, folder);
-      if (found) roots.add(findings.tree.realPath(found));
+    if (packages.carried.get(folder)?.unpacked === ADDON) return true;
+    for (const name of dependenciesOf(project.tree.packageIn(folder))) {
+      const found = project.tree.findPackage(name, folder);
+      if (found) roots.add(project.tree.realPath(found));
     }
   }
   return false;
 }
 
-function usesNativeCode(findings: Findings, module: TracedModule): boolean {
-  if (module.facts.loads.some(({ pattern }) => pattern === 'node:sqlite')) return true;
-  const imported = [...module.required.values(), ...module.imported.values()];
-  if (imported.some((file) => file.endsWith('.node'))) return true;
-  return leadsToAddon(
-    findings,
-    new Set(imported.filter((file) => !findings.isOwn(file)).map((file) => findings.packageOf(file))),
-  );
+function forPackages({ project, packages }: Tracing<'packages'>): Need[] {
+  return [...packages.carried.values()].flatMap(({ name, unpacked, files }) => {
+    const reason = unpacked ?? (project.settings.unpack.includes(name) ? NAMED : undefined);
+    return reason === undefined ? [] : { told: [{ name, reason }], files: pathsOf(files) };
+  });
+}
+
+/** A program may hand the path of any installed file to what knows nothing of baked ones: its addon, or a real Node. */
+function inDoubt({ project, graph, selection }: Tracing<'graph' | 'selection'>, hasAddon: boolean): Need[] {
+  const isForAddon = hasAddon && project.isInstalledApp;
+  const preloads =
+    project.app.run === 'command' &&
+    [...graph.modules.values()].some(({ facts, source }) => facts.setsNodeOptions && !isOwn(source.file));
+  if (!isForAddon && !preloads) return [];
+  const reason = isForAddon ? 'may be read by an addon' : 'may be loaded through NODE_OPTIONS';
+  return [
+    { told: [{ name: 'every package', reason }], files: [...selection.files.keys()].filter((file) => !isOwn(file)) },
+  ];
 }
 
 /** An addon opens a path with the system's calls, which know nothing of baked files. */
-function unpackHandedOver(findings: Findings, { module, files }: HandOver): Unpacked[] {
-  const { assets } = findings.given.settings;
-  const data = files.filter(
-    ({ file }) => findings.files.has(file) && !assets.some(({ folder }) => isInside(file, folder)),
+function forHandOver(tracing: Tracing<'packages' | 'paths' | 'selection'>, { module, files }: HandOver): Need[] {
+  const { project, selection } = tracing;
+  const data = pathsOf(files).filter(
+    (file) => selection.files.has(file) && !project.settings.assets.some(({ folder }) => isInside(file, folder)),
   );
-  if (data.length === 0 || !usesNativeCode(findings, module)) return [];
-  for (const { file } of [module.source, ...data]) findings.needsDisk.add(file);
+  if (data.length === 0 || !usesNativeCode(tracing, module)) return [];
   // Any other app finds them in its data folder, and needs the cache only where that can't be made.
-  if (findings.given.app.run !== 'command') return [];
-  for (const { file } of data.filter((source) => isRecord(findings, source.file)))
-    findings.warn(
+  const inCache = project.app.run === 'command' ? data : [];
+  for (const file of inCache.filter((candidate) => isRecord(tracing, candidate)))
+    project.warn(
       undefined,
       `"${shownPath(file)}" may be opened by an addon, and a command's files are read-only.`,
       'If the app writes to it, have it work on a copy. Or build it with --start, which gives it a data folder.',
     );
-  return data.map(({ file }) => ({
-    name: shownPath(file),
-    reason: `may be given to an addon by ${shownPath(module.source.file)}`,
-  }));
+  const reason = `may be given to an addon by ${shownPath(module.source.file)}`;
+  return [{ told: inCache.map((file) => ({ name: shownPath(file), reason })), files: [module.source.file, ...data] }];
 }
 
-function unpackPath(findings: Findings, place: string): Unpacked {
-  const files = [...findings.files.keys()].filter((file) => isInside(file, place) && findings.isOwn(file));
+function forNamedPath({ graph, selection }: Tracing<'graph' | 'selection'>, place: string): Need {
+  const files = [...selection.files.keys()].filter((file) => isInside(file, place) && isOwn(file));
   if (files.length === 0) {
     throw new BuildError(
       `--unpack names "${shownPath(place)}", where no private file is baked.`,
@@ -65,52 +96,33 @@ function unpackPath(findings: Findings, place: string): Unpacked {
     );
   }
   // The app's modules go too, so that the paths they build lead there.
-  for (const file of [...files, ...findings.modules.keys()]) if (findings.isOwn(file)) findings.needsDisk.add(file);
-  return { name: shownPath(place), reason: 'was named with --unpack' };
+  return {
+    told: [{ name: shownPath(place), reason: NAMED }],
+    files: [...files, ...[...graph.modules.keys()].filter(isOwn)],
+  };
 }
 
-/** A program may hand the path of any installed file to what knows nothing of baked ones: its addon, or a real Node. */
-function unpackAllInDoubt(findings: Findings, unpacked: readonly Unpacked[]): Unpacked[] {
-  const { app } = findings.given;
-  const hasAddon = findings.isInstalledApp && unpacked.some(({ reason }) => reason === 'has an addon');
-  const preloads =
-    app.run === 'command' &&
-    [...findings.modules.values()].some(({ facts, source }) => facts.setsNodeOptions && !findings.isOwn(source.file));
-  if (!hasAddon && !preloads) return [];
-  for (const file of findings.files.keys()) if (!findings.isOwn(file)) findings.needsDisk.add(file);
-  return [
-    { name: 'every package', reason: hasAddon ? 'may be read by an addon' : 'may be loaded through NODE_OPTIONS' },
-  ];
-}
-
-export function settleUnpacking(
-  findings: Findings,
+export function planUnpacking(
+  tracing: Tracing,
   handOvers: readonly HandOver[],
   ownBinaries: readonly string[],
-): Unpacked[] {
-  const { unpack } = findings.given.settings;
-  const unpacked: Unpacked[] = [];
-  for (const carried of findings.carried.values()) {
-    const reason = carried.unpacked ?? (unpack.includes(carried.name) ? 'was named with --unpack' : undefined);
-    if (reason === undefined) continue;
-    unpacked.push({ name: carried.name, reason });
-    for (const { file } of carried.files) findings.needsDisk.add(file);
-  }
-  return [
-    ...unpacked,
-    ...unpackAllInDoubt(findings, unpacked),
-    ...ownBinaries.map((file) => ({ name: shownPath(file), reason: "is the app's own binary" })),
-    ...handOvers.flatMap((handOver) => unpackHandedOver(findings, handOver)),
-    ...unpack.filter((name) => path.isAbsolute(name)).map((place) => unpackPath(findings, place)),
+): Unpacking {
+  const { project, graph, packages } = tracing;
+  const { unpack, external } = project.settings;
+  const hasAddon = [...packages.carried.values()].some(({ unpacked }) => unpacked === ADDON);
+  const needs = [
+    ...forPackages(tracing),
+    ...inDoubt(tracing, hasAddon),
+    { told: ownBinaries.map((file) => ({ name: shownPath(file), reason: "is the app's own binary" })), files: [] },
+    ...handOvers.flatMap((handOver) => forHandOver(tracing, handOver)),
+    ...unpack.filter((name) => path.isAbsolute(name)).map((place) => forNamedPath(tracing, place)),
   ];
-}
-
-/** An addon asks the kernel, which knows nothing of baked files. An external package may be one. */
-export function needsRealPaths(findings: Findings, ownBinaries: readonly string[]): boolean {
-  const { unpack, external } = findings.given.settings;
-  return (
-    ownBinaries.length + unpack.length + external.length > 0 ||
-    [...findings.carried.values()].some(({ unpacked }) => unpacked === 'has an addon') ||
-    [...findings.modules.values()].some(({ facts }) => facts.loads.some(({ pattern }) => pattern === 'node:sqlite'))
-  );
+  return {
+    unpacked: needs.flatMap(({ told }) => told),
+    needsDisk: new Set(needs.flatMap(({ files }) => files)),
+    needsRealPaths:
+      hasAddon ||
+      ownBinaries.length + unpack.length + external.length > 0 ||
+      [...graph.modules.values()].some(usesSqlite),
+  };
 }

@@ -3,17 +3,22 @@ import path from 'node:path';
 import { IS_JAVASCRIPT } from '../../../runtime/modules/baked-code';
 import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
-import { type Findings, REACH, REASON } from '../findings';
+import { isOwn } from '../disk-tree';
+import { newImporter, REACH } from '../modules/module-graph';
 import { readModule } from '../modules/read-module';
 import type { ModuleTracer } from '../modules/trace-module';
-import { IS_CODE } from './admit';
+import type { Tracing } from '../tracing';
+import { IS_CODE, REASON } from './file-selection';
 
 const FOR_BROWSERS = /(^|[\\/])(public|static|assets|client|www)[\\/]/;
 const IS_SOURCE_MAP = /\.[cm]?[jt]sx?\.map$/;
 
 /** Returns the modules that become bytecode. Maps, and TypeScript that nothing loads, are taken out. */
-export async function hideSource(findings: Findings, tracer: ModuleTracer): Promise<Set<string>> {
-  const { app, settings, node, cache } = findings.given;
+export async function hideSource(
+  { project, graph, selection }: Tracing<'graph' | 'selection'>,
+  tracer: ModuleTracer,
+): Promise<Set<string>> {
+  const { app, settings, node, cache } = project;
   const hidden = new Set<string>();
   if (!settings.hideSource) return hidden;
   if (!node.runsHere)
@@ -22,10 +27,10 @@ export async function hideSource(findings: Findings, tracer: ModuleTracer): Prom
       `Build on ${node.target.name}, or leave out --hide-source.`,
     );
   const readable: string[] = [];
-  for (const [file, source] of findings.files) {
-    const module = findings.modules.get(file);
+  for (const [file, source] of selection.files) {
+    const module = graph.modules.get(file);
     const isImported = (module?.reach ?? REACH.unnamed) > REACH.perhaps;
-    if (!findings.isOwn(file) || !(isImported || IS_CODE.test(file) || IS_SOURCE_MAP.test(file))) continue;
+    if (!isOwn(file) || !(isImported || IS_CODE.test(file) || IS_SOURCE_MAP.test(file))) continue;
     const isAsset = settings.assets.some(({ folder }) => file.startsWith(folder + path.sep));
     if (!isImported && (isAsset || FOR_BROWSERS.test(path.relative(app.folder, file)))) {
       if (!isAsset) readable.push(file);
@@ -37,8 +42,8 @@ export async function hideSource(findings: Findings, tracer: ModuleTracer): Prom
         ? await readModule(source, { format: tracer.formatOf(file), isOwn: true }, cache)
         : undefined);
     if (!read || 'message' in read) {
-      findings.files.delete(file);
-      findings.leftOut.set(file, REASON.hidden);
+      selection.files.delete(file);
+      selection.leftOut.set(file, REASON.hidden);
       continue;
     }
     if (isImported && (isAsset || read.shape?.needsNode))
@@ -48,18 +53,17 @@ export async function hideSource(findings: Findings, tracer: ModuleTracer): Prom
           ? 'Move it out of the asset folder.'
           : 'It has "import source", an unusual import attribute, or an assignment to an import. Move that to a package, or leave out --hide-source.',
       );
-    if (!module)
-      findings.modules.set(file, { ...read, source, reach: REACH.unnamed, required: new Map(), imported: new Map() });
+    if (!module) graph.modules.set(file, { ...read, ...newImporter(source, REACH.unnamed) });
     hidden.add(file);
   }
   if (readable.length > 0)
-    findings.warn(
+    project.warn(
       undefined,
       `"${shownPath(readable[0] as string)}"${readable.length > 1 ? ` and ${readable.length - 1} more seem` : ' seems'} to be for browsers, and --hide-source leaves such files readable.`,
       'Move code for the server out of folders named public, static, assets, client or www.',
     );
-  if ([...findings.modules.values()].some(({ facts, reach }) => facts.hooksImports && reach === REACH.always))
-    findings.warn(
+  if ([...graph.modules.values()].some(({ facts, reach }) => facts.hooksImports && reach === REACH.always))
+    project.warn(
       undefined,
       'The app may register module hooks, and with --hide-source they do not see baked ES modules.',
       'Check what depends on them, such as tracing.',

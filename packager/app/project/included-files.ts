@@ -1,7 +1,7 @@
 // A library that is given one path often opens more: the files that a template, a schema or a script includes.
 import path from 'node:path';
 import { type DiskFile, readWhole } from '../../disk/disk-file';
-import type { Findings } from '../findings';
+import type { Project } from './project';
 
 const LARGEST_READ = 1024 * 1024;
 const MENTION = /(["'])([^"'\n]{1,200})\1|\b(?:include|extends|import|\$ref:)[ \t]+([^\s"';#]+)/g;
@@ -11,22 +11,22 @@ const IN_SCRIPT = /(?:\$\w+|[}).`])"?\/([\w./-]{1,200})|^[ \t]*(?:from|import)[ 
 const SCRIPT_ENDING = /^\.(sh|bash|zsh|py|rb|pl)$/;
 
 /** The files beside a script that it names, of any kind. */
-function filesNamedInScript(findings: Findings, source: DiskFile): string[] {
+function filesNamedInScript(project: Project, source: DiskFile): string[] {
   const { dir, ext } = path.parse(source.file);
-  const names = findings.given.cache.aboutFile('script', source, () => {
+  const names = project.cache.aboutFile('script', source, () => {
     const text = String(readWhole(source));
     const matches = ext !== '' || text.startsWith('#!') ? [...text.matchAll(IN_SCRIPT)] : [];
     return [...new Set(matches.map(([, file, module = '']) => file ?? module.replaceAll('.', '/') + ext))];
   });
-  return names.map((name) => path.join(dir, name)).filter((file) => findings.tree.kind(file) === 'file');
+  return names.map((name) => path.join(dir, name)).filter((file) => project.tree.kind(file) === 'file');
 }
 
 /** The files of its own kind that a text file names, with or without their ending, as Sass and Pug allow. */
-export function filesNamedIn(findings: Findings, source: DiskFile): string[] {
+export function filesNamedIn(project: Project, source: DiskFile): string[] {
   const { dir, ext } = path.parse(source.file);
   if (source.size > LARGEST_READ) return [];
-  if (ext === '' || SCRIPT_ENDING.test(ext)) return filesNamedInScript(findings, source);
-  const mentions = findings.given.cache.aboutFile('mentions', source, () => {
+  if (ext === '' || SCRIPT_ENDING.test(ext)) return filesNamedInScript(project, source);
+  const mentions = project.cache.aboutFile('mentions', source, () => {
     const bytes = readWhole(source);
     const names = bytes.includes(0)
       ? []
@@ -45,6 +45,6 @@ export function filesNamedIn(findings: Findings, source: DiskFile): string[] {
       path.join(stem, 'index'),
       path.join(stem, '_index'),
     ];
-    return stems.map((candidate) => candidate + ext).filter((file) => findings.tree.kind(file) === 'file');
+    return stems.map((candidate) => candidate + ext).filter((file) => project.tree.kind(file) === 'file');
   });
 }

@@ -6,10 +6,11 @@ import type { DiskFile } from '../../disk/disk-file';
 import { ancestorsOf, byCodeUnit, isInside, statOf, withSlashes } from '../../disk/paths';
 import { MAX_FILES, tooManyFiles } from '../../disk/walk';
 import { shownPath } from '../../messages/shown-path';
-import { isInstalled } from '../disk-tree';
-import { type Findings, REACH, REASON } from '../findings';
-import { IS_CODE } from './admit';
+import { isInstalled, isOwn } from '../disk-tree';
+import { REACH } from '../modules/module-graph';
+import type { Tracing } from '../tracing';
 import { isRecord } from './app-data';
+import { IS_CODE, REASON } from './file-selection';
 import { publishedTest } from './published';
 
 export interface ProjectFile {
@@ -43,31 +44,32 @@ class Survey {
   readonly #hasGyp: boolean;
 
   constructor(
-    private readonly findings: Findings,
+    private readonly tracing: Tracing,
     private readonly root: string,
   ) {
-    const { app } = findings.given;
-    const imported = [...findings.modules].filter(([file, { reach }]) => reach > REACH.perhaps && findings.isOwn(file));
+    const { project, graph } = tracing;
+    const { app } = project;
+    const imported = [...graph.modules].filter(([file, { reach }]) => reach > REACH.perhaps && isOwn(file));
     const folders = new Set(imported.map(([file]) => path.dirname(file)));
     this.#withImportedCode = new Set([...folders].flatMap(ancestorsOf));
-    this.#isPublished = app.run === 'command' ? publishedTest(findings.tree.packageIn(root)?.files) : undefined;
-    this.#hasGyp = findings.tree.kind(path.join(root, 'build', 'config.gypi')) === 'file';
+    this.#isPublished = app.run === 'command' ? publishedTest(project.tree.packageIn(root)?.files) : undefined;
+    this.#hasGyp = project.tree.kind(path.join(root, 'build', 'config.gypi')) === 'file';
   }
 
   /** A link stays one. Its target is baked, or not, by its own path. */
   #addLink(link: string): void {
-    const { findings } = this;
+    const { project, packages, selection } = this.tracing;
     const target = statOf(link) && fs.realpathSync(link);
-    if (!target || !isInside(target, findings.project)) {
-      findings.leftOut.set(link, target ? REASON.linksOut : 'a broken link');
+    if (!target || !isInside(target, project.root)) {
+      selection.leftOut.set(link, target ? REASON.linksOut : 'a broken link');
       return;
     }
-    findings.tree.realPath(link);
-    const installed = isInstalled(target) && findings.tree.packageRoot(target);
-    if (installed) findings.carry(installed, `is linked from ${shownPath(link)}`);
+    project.tree.realPath(link);
+    const installed = isInstalled(target) && project.tree.packageRoot(target);
+    if (installed) packages.carry(installed, `is linked from ${shownPath(link)}`);
     else if (isInside(target, this.root)) return;
     else if (statOf(target)?.isDirectory()) this.visit(target, undefined, true);
-    else this.files.push({ source: findings.tree.source(target), isMeantToShip: false });
+    else this.files.push({ source: project.tree.source(target), isMeantToShip: false });
   }
 
   /** Some builds make links there, under names of their own, to the packages that they left out. */
@@ -88,8 +90,8 @@ class Survey {
   }
 
   #reasonAgainst(file: string, isFolder: boolean, output: string | undefined): string | undefined {
-    const { findings } = this;
-    const { exclusions, app } = findings.given;
+    const { project } = this.tracing;
+    const { exclusions, app } = project;
     const [name, relative] = [path.basename(file), withSlashes(path.relative(this.root, file))];
     if (VERSION_CONTROL.test(name)) return REASON.forTools;
     if (exclusions.has(file, app.folder)) return REASON.excluded;
@@ -97,14 +99,14 @@ class Survey {
     if (isFolder && fs.existsSync(path.join(file, OWN_FOLDER))) return REASON.data;
     if (BUILD_CACHE.test(relative) || (this.#hasGyp && GYP_LEFTOVERS.test(relative))) return REASON.forTools;
     if (this.#isPublished) return this.#isPublished(relative, isFolder) ? undefined : 'not in "files" of package.json';
-    if (output) return !isFolder && isRecord(findings, file) ? REASON.data : undefined;
-    return findings.gitIgnore.ignores(file, isFolder) ? REASON.ignored : undefined;
+    if (output) return !isFolder && isRecord(this.tracing, file) ? REASON.data : undefined;
+    return project.gitIgnore.ignores(file, isFolder) ? REASON.ignored : undefined;
   }
 
   #addEntry(file: string, entry: fs.Dirent, around: string | undefined): void {
-    const { findings } = this;
+    const { project, selection } = this.tracing;
     const isFolder = entry.isDirectory();
-    const isIgnored = !around && findings.gitIgnore.ignores(file, isFolder);
+    const isIgnored = !around && project.gitIgnore.ignores(file, isFolder);
     const isBuilt = isFolder && /^\.(next|output)$/.test(entry.name);
     const output = around ?? (isIgnored || isBuilt ? this.#buildOutputAround(file, isFolder) : undefined);
     const stats = fs.lstatSync(file, { throwIfNoEntry: false });
@@ -112,46 +114,43 @@ class Survey {
       this.#reasonAgainst(file, isFolder, output) ??
       (stats && (stats.isSymbolicLink() || isReadable(file, stats)) ? undefined : 'not readable');
     if (reason) {
-      findings.leftOut.set(file, reason);
-      if (isFolder && reason === REASON.ignored) findings.folders.add(file);
+      selection.leftOut.set(file, reason);
+      if (isFolder && reason === REASON.ignored) selection.folders.add(file);
       return;
     }
-    if (output) findings.buildOutput.add(output);
+    if (output) selection.buildOutput.add(output);
     if (entry.isSymbolicLink()) this.#addLink(file);
     else if (isFolder) this.visit(file, output);
     else if (entry.isFile()) {
       const isBuiltCode = output !== undefined && (BUILD_FOLDER.test(path.basename(output)) || IS_CODE.test(file));
       const isMeantToShip = isBuiltCode || this.#isPublished !== undefined;
-      if (this.files.push({ source: findings.tree.source(file), isMeantToShip }) > MAX_FILES)
+      if (this.files.push({ source: project.tree.source(file), isMeantToShip }) > MAX_FILES)
         throw tooManyFiles(`in "${shownPath(this.root)}"`);
     }
   }
 
   visit(folder: string, output: string | undefined, isLinked = false): void {
-    const { findings } = this;
-    const { settings } = findings.given;
-    if (isLinked && (findings.folders.has(folder) || isInside(this.root, folder))) return;
-    if (isLinked && findings.gitIgnore.ignores(folder, true)) return;
+    const { project, selection } = this.tracing;
+    const { settings } = project;
+    if (isLinked && (selection.folders.has(folder) || isInside(this.root, folder))) return;
+    if (isLinked && project.gitIgnore.ignores(folder, true)) return;
     const entries = fs.readdirSync(folder, { withFileTypes: true });
     const before = this.files.length;
-    if (isLinked) findings.folders.add(folder);
+    if (isLinked) selection.folders.add(folder);
     for (const entry of entries.sort((one, other) => byCodeUnit(one.name, other.name))) {
       const file = path.join(folder, entry.name);
       if (entry.name === 'node_modules') {
         if (output && entry.isDirectory()) this.#addPackageLinks(file);
-      } else if (
-        !findings.given.output.isAt(entry.name, file) &&
-        !settings.assets.some((mount) => mount.folder === file)
-      )
+      } else if (!project.output.isAt(entry.name, file) && !settings.assets.some((mount) => mount.folder === file))
         this.#addEntry(file, entry, output);
     }
     const holdsOnlyOurs = output !== undefined && entries.length > 0;
-    if (this.files.length === before && !holdsOnlyOurs) findings.folders.add(folder);
+    if (this.files.length === before && !holdsOnlyOurs) selection.folders.add(folder);
   }
 }
 
-export function surveyProject(findings: Findings, root: string): ProjectFile[] {
-  const survey = new Survey(findings, root);
+export function surveyProject(tracing: Tracing, root: string): ProjectFile[] {
+  const survey = new Survey(tracing, root);
   survey.visit(root, undefined);
   return survey.files;
 }

@@ -3,8 +3,9 @@
 import path from 'node:path';
 import { isInside, withSlashes } from '../../disk/paths';
 import { shownArgument } from '../../messages/shown-path';
-import { type Findings, REACH } from '../findings';
+import { type Modules, REACH } from '../modules/module-graph';
 import { blurred, MODULE_FOLDER, UNKNOWN, WORKING_FOLDER } from '../modules/syntax/path-pattern';
+import type { Project } from './project';
 
 /** The relative path by which code that is run from the project names a folder. */
 export function nameInWorkingFolder(folder: string, appFolder: string): string {
@@ -13,33 +14,29 @@ export function nameInWorkingFolder(folder: string, appFolder: string): string {
 }
 
 /** `new Worker('./job.js')` works only for those who run the app from its own folder. */
-function scriptsRunFromCwd(findings: Findings): string[] {
-  const patterns = [...findings.modules.values()].flatMap(({ facts }) =>
-    facts.paths.filter(({ use }) => use === 'run'),
-  );
-  const files = patterns.map(({ pattern }) =>
-    path.join(findings.given.app.folder, pattern.slice(WORKING_FOLDER.length)),
-  );
-  return files.filter((file) => findings.tree.kind(file) === 'file');
+function scriptsRunFromCwd(project: Project, modules: Modules): string[] {
+  const patterns = [...modules.values()].flatMap(({ facts }) => facts.paths.filter(({ use }) => use === 'run'));
+  const files = patterns.map(({ pattern }) => path.join(project.app.folder, pattern.slice(WORKING_FOLDER.length)));
+  return files.filter((file) => project.tree.kind(file) === 'file');
 }
 
 /** After `process.chdir(__dirname)`, relative paths do mean what is baked. */
-const entersOwnFolder = (findings: Findings): boolean =>
-  [...findings.modules.values()].some(
+const entersOwnFolder = (modules: Modules): boolean =>
+  [...modules.values()].some(
     ({ facts, reach }) =>
       reach === REACH.always &&
       facts.paths.some(({ use, pattern }) => use === 'enter' && pattern.startsWith(MODULE_FOLDER)),
   );
 
 /** A server that is published as a command may work only from its own folder, where its start script runs it. */
-function warnOfStartedCommand(findings: Findings): void {
-  const { app } = findings.given;
-  for (const { source, facts, reach } of app.run === 'command' && app.script ? findings.modules.values() : []) {
+function warnOfStartedCommand(project: Project, modules: Modules): void {
+  const { app } = project;
+  for (const { source, facts, reach } of app.run === 'command' && app.script ? modules.values() : []) {
     const isOwnFile = ({ name }: { name: string }): boolean =>
-      name !== 'package.json' && findings.tree.kind(path.resolve(app.folder, name)) === 'file';
+      name !== 'package.json' && project.tree.kind(path.resolve(app.folder, name)) === 'file';
     const named = reach === REACH.always && facts.relativeNames.find(isOwnFile);
     if (!named) continue;
-    findings.warn(
+    project.warn(
       { file: source.file, line: named.line },
       `The package has a "bin", so it is built as a command, which looks for "${named.name}" in the user's working directory.`,
       'To run it as its start script does, in its own folder and with a data folder, add --start.',
@@ -48,11 +45,15 @@ function warnOfStartedCommand(findings: Findings): void {
   }
 }
 
-export function warnOfRelativePaths(findings: Findings): void {
-  const { app, settings } = findings.given;
-  if (entersOwnFolder(findings)) return;
-  warnOfStartedCommand(findings);
-  const folders = [...settings.assets.map(({ folder }) => folder), ...settings.include, ...scriptsRunFromCwd(findings)];
+export function warnOfRelativePaths(project: Project, modules: Modules): void {
+  const { app, settings } = project;
+  if (entersOwnFolder(modules)) return;
+  warnOfStartedCommand(project, modules);
+  const folders = [
+    ...settings.assets.map(({ folder }) => folder),
+    ...settings.include,
+    ...scriptsRunFromCwd(project, modules),
+  ];
   const showsProject = app.run === 'start' || (app.run === 'script' && settings.showsAtCwd);
   const shown = [...settings.atCwd, ...(showsProject ? [app.folder] : [])];
   for (const folder of folders.filter((candidate) => !shown.some((other) => isInside(candidate, other)))) {
@@ -63,10 +64,10 @@ export function warnOfRelativePaths(findings: Findings): void {
       return (
         known.startsWith(name) &&
         /^(\/|$)/.test(rest) &&
-        (text.includes(UNKNOWN) || findings.tree.kind(folder + rest) !== undefined)
+        (text.includes(UNKNOWN) || project.tree.kind(folder + rest) !== undefined)
       );
     };
-    for (const { source, facts, reach } of name === '.' ? [] : findings.modules.values()) {
+    for (const { source, facts, reach } of name === '.' ? [] : modules.values()) {
       const fromCwd = facts.paths.filter(({ pattern, use }) => pattern.startsWith(WORKING_FOLDER) && use !== 'write');
       const candidates = [
         ...facts.names,
@@ -74,7 +75,7 @@ export function warnOfRelativePaths(findings: Findings): void {
       ];
       const [text, line] = (reach > REACH.perhaps && candidates.find(([candidate]) => namesIt(candidate))) || [];
       if (text === undefined || line === undefined) continue;
-      findings.warn(
+      project.warn(
         { file: source.file, line },
         `If "${name}" is a path here, it means the working directory of whoever runs the executable, not what is baked.`,
         `Add --at-cwd ${shownArgument(folder)} to make it appear there too.`,

@@ -1,5 +1,6 @@
 import { mimeTypeOf } from '../../../runtime/files/mime-type';
-import type { Findings } from '../../app/findings';
+import type { Analysis } from '../../app/analysis';
+import { isOwn } from '../../app/disk-tree';
 import type { Asset } from '../../app/project/asset-folders';
 import type { BuildCache } from '../../disk/cache/build-cache';
 import { isInside } from '../../disk/paths';
@@ -11,17 +12,15 @@ const EXTENSION = /[^/](\.[^./]*)$/;
 const GZIP_NAME = /\.(gz|tgz|svgz)$/i;
 
 /** Where an asset folder holds the app itself, the app's code and what it reads stay private. */
-export function withoutAppFiles(assets: readonly Asset[], findings: Findings): Asset[] {
-  const { app, settings } = findings.given;
+export function withoutAppFiles(assets: readonly Asset[], analysis: Analysis): Asset[] {
+  const { app, settings } = analysis.project;
   const shared = settings.assets.map(({ folder }) => folder).filter((folder) => isInside(app.entry, folder));
   for (const folder of shared) {
     const message = `The asset folder "${shownPath(folder)}" holds the app. Its code and packages are not served, but every other file is.`;
-    findings.warn(undefined, message, 'Keep the public files in a folder of their own.');
+    analysis.project.warn(undefined, message, 'Keep the public files in a folder of their own.');
   }
   const isAppFile = (file: string): boolean =>
-    (findings.files.has(file) && !findings.unnamed.has(file)) ||
-    !findings.isOwn(file) ||
-    /package-lock\.json$/.test(file);
+    (analysis.files.has(file) && !analysis.unnamed.has(file)) || !isOwn(file) || /package-lock\.json$/.test(file);
   return assets.filter(({ folder, source }) => !shared.includes(folder) || !isAppFile(source.file));
 }
 

@@ -4,8 +4,9 @@ import { pathToFileURL } from 'node:url';
 import { bakedRoot, FILES } from '../../../runtime/archive/baked-tree';
 import { type CodeDescription, encodeCode } from '../../../runtime/archive/code-entry';
 import { moduleWrapper, systemWrapper, withImporter } from '../../../runtime/archive/wrappers';
-import type { Analysis } from '../../app';
-import { REACH, type TracedModule } from '../../app/findings';
+import type { Analysis } from '../../app/analysis';
+import { isOwn } from '../../app/disk-tree';
+import { REACH, type TracedModule } from '../../app/modules/module-graph';
 import { sourceText } from '../../app/modules/read-module';
 import { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
@@ -120,34 +121,31 @@ function compilable(module: TracedModule, inArchive: string, { node, cache }: Co
   };
 }
 
-export async function moduleItems(
-  { findings, untraced, hidden, needsRealPaths }: Analysis,
-  layout: Layout,
-  compiler: Compiler | undefined,
-): Promise<Item[]> {
-  const { cache } = findings.given;
-  const modules = [...findings.modules.values(), ...untraced]
-    .filter(({ source }) => findings.files.has(source.file))
+export async function moduleItems(analysis: Analysis, layout: Layout, compiler: Compiler | undefined): Promise<Item[]> {
+  const { project, files, untraced, hidden, needsDisk, needsRealPaths } = analysis;
+  const { cache } = project;
+  const modules = [...analysis.modules.values(), ...untraced]
+    .filter(({ source }) => files.has(source.file))
     .map((module) => ({ module, at: layout.place(module.source.file) as string }))
     .sort((one, other) => byCodeUnit(one.at, other.at));
 
   // An unpacked module's name isn't known yet, and a code cache holds the name. The app's own code is a group apart,
   // so that a change to it leaves the packages' caches valid.
   const isHidden = (module: TracedModule): boolean => hidden.has(module.source.file);
-  const largest = findings.isInstalledApp
+  const largest = project.isInstalledApp
     ? -1
-    : findings.given.app.run === 'command'
+    : project.app.run === 'command'
       ? LARGEST_CACHED_FOR_COMMAND
       : Number.POSITIVE_INFINITY;
   // Below a real root, a module with a code cache has its other name in stack traces.
   const isRenamed = ({ source, facts }: TracedModule): boolean =>
-    findings.needsDisk.has(source.file) || (needsRealPaths && facts.findsItselfInStack);
+    needsDisk.has(source.file) || (needsRealPaths && facts.findsItselfInStack);
   const cacheable = modules.filter(
     ({ module }) => isHidden(module) || (isLoadedEarly(module) && !isRenamed(module) && module.source.size <= largest),
   );
   const caches = new Map<TracedModule, CodeCache | undefined>();
-  const compileGroup = async (isOwn: boolean): Promise<void> => {
-    const group = cacheable.filter(({ module }) => findings.isOwn(module.source.file) === isOwn);
+  const compileGroup = async (ofUser: boolean): Promise<void> => {
+    const group = cacheable.filter(({ module }) => isOwn(module.source.file) === ofUser);
     const isSmall = group.reduce((sum, { module }) => sum + module.source.size, 0) < SMALLEST_CACHED_GROUP;
     if (!compiler || (isSmall && !group.some(({ module }) => isHidden(module)))) return;
     const made = await codeCachesOf(
@@ -160,7 +158,7 @@ export async function moduleItems(
 
   const placed = (table: Map<string, string>): Record<string, string> | undefined => {
     const entries = [...table]
-      .filter(([, file]) => findings.files.has(file))
+      .filter(([, file]) => files.has(file))
       .map(([specifier, file]) => [specifier, layout.place(file)]);
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   };

@@ -1,6 +1,6 @@
 // Makes the entries under files/: the tree that the app sees.
-import type { Analysis } from '../../app';
-import type { Findings } from '../../app/findings';
+import type { Analysis } from '../../app/analysis';
+import { isOwn } from '../../app/disk-tree';
 import { type Asset, checkDistinct } from '../../app/project/asset-folders';
 import type { DiskFile } from '../../disk/disk-file';
 import { byCodeUnit } from '../../disk/paths';
@@ -16,11 +16,11 @@ const HIDDEN_SOURCE = "throw new Error('The source of this file was hidden with 
 /** package.json files and imported JSON are small and are read at start, where loading zlib would cost more. */
 const LARGEST_PLAIN_JSON = 256 * 1024;
 
-function readAtStartTest(findings: Findings): (source: DiskFile) => boolean {
-  const early = [...findings.modules.values()].filter(isLoadedEarly);
+function readAtStartTest(analysis: Analysis): (source: DiskFile) => boolean {
+  const early = [...analysis.modules.values()].filter(isLoadedEarly);
   const loaded = new Set(early.flatMap(({ required, imported }) => [...required.values(), ...imported.values()]));
   return ({ file, size }) => {
-    const module = findings.modules.get(file);
+    const module = analysis.modules.get(file);
     if (module) return isLoadedEarly(module) && !module.code;
     return size <= LARGEST_PLAIN_JSON && (loaded.has(file) || /[\\/]package\.json$/.test(file));
   };
@@ -43,19 +43,19 @@ function linkItems({ links }: Layout, files: readonly Item[]): Item[] {
 }
 
 export function fileItems(
-  { findings, hidden }: Analysis,
+  analysis: Analysis,
   layout: Layout,
   assets: readonly Asset[],
   emptyFolders: readonly string[],
 ): Item[] {
   const publicFiles = new Map(assets.map(({ source }) => [source.file, source]));
-  const isReadAtStart = readAtStartTest(findings);
-  const files = [...new Map([...findings.files, ...publicFiles]).values()].flatMap((content): FileItem[] => {
+  const isReadAtStart = readAtStartTest(analysis);
+  const files = [...new Map([...analysis.files, ...publicFiles]).values()].flatMap((content): FileItem[] => {
     const path = layout.place(content.file);
     if (path === undefined) return [];
     const isAsset = publicFiles.has(content.file);
     // An asset goes to the disk only as part of a package that does.
-    const needsDisk = findings.needsDisk.has(content.file) && !(isAsset && findings.isOwn(content.file));
+    const needsDisk = analysis.needsDisk.has(content.file) && !(isAsset && isOwn(content.file));
     const isPublic = isAsset && !needsDisk;
     return [
       {
@@ -71,9 +71,9 @@ export function fileItems(
   checkDistinct(files.map(({ path, content }) => [path, content.file]));
 
   const stub = madeFrom(Buffer.from(HIDDEN_SOURCE));
-  const shown = files.map((item): Item => (hidden.has(item.content.file) ? { ...item, content: stub } : item));
+  const shown = files.map((item): Item => (analysis.hidden.has(item.content.file) ? { ...item, content: stub } : item));
 
-  const folders = [findings.given.app.folder, ...findings.folders, ...emptyFolders];
+  const folders = [analysis.project.app.folder, ...analysis.folders, ...emptyFolders];
   const folderItems = [...new Set(folders)].flatMap((folder) => layout.place(folder) ?? []).map((path) => ({ path }));
   const links = linkItems(layout, [...folderItems, ...files]);
   return [...folderItems, ...[...shown, ...links].sort((one, other) => byCodeUnit(one.path, other.path))];

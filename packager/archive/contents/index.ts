@@ -1,7 +1,7 @@
 // Gathers all that goes into the archive of one target.
 import { FILES } from '../../../runtime/archive/baked-tree';
 import { LEFT_OUT_PATH, MANIFEST_PATH } from '../../../runtime/archive/manifest';
-import type { Analysis } from '../../app';
+import type { Analysis } from '../../app/analysis';
 import type { NamedFiles } from '../../app/project/asset-folders';
 import type { BuildCache } from '../../disk/cache/build-cache';
 import type { NodeBinary } from '../../executable/node/node-binary';
@@ -43,19 +43,15 @@ async function appContents(
   target: Target,
   compiler?: Compiler,
 ): Promise<Gathered> {
-  const { findings } = analysis;
-  const layout = layOut(findings);
-  const assets = withoutAppFiles(named.assets, findings);
-  // Code that wasn't read may import any part of baked-pack, if its package depends on it.
-  const unread = [...findings.carried.keys(), ...(findings.mayLoadUnseen ? [findings.given.app.folder] : [])];
-  const isUsedUnseen = unread.some((folder) => findings.dependsOnBakedPack(folder));
-  const parts = partsNeededBy([...APP_PARTS, ...findings.ownParts, ...(isUsedUnseen ? ['server.js'] : [])]);
+  const layout = layOut(analysis);
+  const assets = withoutAppFiles(named.assets, analysis);
+  const parts = partsNeededBy([...APP_PARTS, ...analysis.ownParts]);
   const [system, modules] = await Promise.all([
     systemItems(parts, target.cacheFolder, compiler),
     moduleItems(analysis, layout, compiler),
   ]);
   const files = fileItems(analysis, layout, assets, named.emptyFolders);
-  const leftOut = leftOutOf(findings, layout);
+  const leftOut = leftOutOf(analysis, layout);
   return {
     parts,
     items: [

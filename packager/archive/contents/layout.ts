@@ -4,7 +4,8 @@
 // "_". A package that is linked in from elsewhere goes under "linked", and links lead to it as they did on the disk.
 import path from 'node:path';
 import { FILES } from '../../../runtime/archive/baked-tree';
-import type { Findings } from '../../app/findings';
+import type { Analysis } from '../../app/analysis';
+import { isOwn } from '../../app/disk-tree';
 import { MODULE_FOLDER, UNKNOWN } from '../../app/modules/syntax/path-pattern';
 import { ancestorsOf, byCodeUnit, isInside, withSlashes } from '../../disk/paths';
 
@@ -20,14 +21,14 @@ const OUTERMOST_MODULES = /^.*?[\\/]node_modules(?=[\\/]|$)/;
 const levelsUp = (from: string, to: string): number => ancestorsOf(from).findIndex((folder) => isInside(to, folder));
 
 /** The folders that are reached only through a link, or from such a folder, and that lie apart from the project. */
-function findIslands(findings: Findings): string[] {
-  const { project } = findings;
+function findIslands(analysis: Analysis): string[] {
+  const { root: project } = analysis.project;
   const isNear = (file: string): boolean =>
     isInside(file, project) ||
     isInside(project, path.dirname(OUTERMOST_MODULES.exec(file)?.[0] ?? path.join(file, '_', '_')));
   const reached = [
-    ...findings.tree.links.values(),
-    ...findings.lookups.map(({ folder }) => findings.tree.realPath(folder)),
+    ...analysis.project.tree.links.values(),
+    ...analysis.lookups.map(({ folder }) => analysis.project.tree.realPath(folder)),
   ];
   const roots = reached.filter((file) => !isNear(file)).map((file) => OUTERMOST_MODULES.exec(file)?.[0] ?? file);
   const distinct = [...new Set(roots)].filter((root) => !isInside(project, root));
@@ -35,8 +36,8 @@ function findIslands(findings: Findings): string[] {
 }
 
 /** An asset folder far from the app has a place beside the code only if the code looks for it there. */
-function isLookedFor(findings: Findings, folder: string): boolean {
-  return [...findings.modules.values()].some(({ source, facts }) =>
+function isLookedFor(analysis: Analysis, folder: string): boolean {
+  return [...analysis.modules.values()].some(({ source, facts }) =>
     facts.paths.some(({ pattern }) => {
       const [known = ''] = pattern.slice(MODULE_FOLDER.length).split(UNKNOWN);
       const place = path.resolve(path.dirname(source.file) + known);
@@ -48,25 +49,26 @@ function isLookedFor(findings: Findings, folder: string): boolean {
   );
 }
 
-export function layOut(findings: Findings): Layout {
-  const { settings } = findings.given;
-  const islands = findIslands(findings);
+export function layOut(analysis: Analysis): Layout {
+  const { settings } = analysis.project;
+  const islands = findIslands(analysis);
   const islandOf = (file: string): string | undefined => islands.find((root) => isInside(file, root));
 
   // Code outside the project may name the project's folder to import from it, so the folder around both is taken.
-  const ownCode = [...findings.modules.keys()].filter((file) => findings.isOwn(file) && !islandOf(file));
+  const ownCode = [...analysis.modules.keys()].filter((file) => isOwn(file) && !islandOf(file));
   const top =
-    ancestorsOf(findings.project).find((folder) => ownCode.every((file) => isInside(file, folder))) ?? findings.project;
+    ancestorsOf(analysis.project.root).find((folder) => ownCode.every((file) => isInside(file, folder))) ??
+    analysis.project.root;
   const assetFolders = settings.assets.map(({ folder }) => folder);
   // Code that never asks where it is can't look beside the project.
-  const reach = ownCode.some((file) => findings.modules.get(file)?.facts.opacity) ? 1 : 0;
+  const reach = ownCode.some((file) => analysis.modules.get(file)?.facts.opacity) ? 1 : 0;
   const isPlaced = (folder: string): boolean =>
     levelsUp(top, folder) <= reach ||
     settings.atCwd.some((shown) => isInside(shown, folder)) ||
-    isLookedFor(findings, folder);
+    isLookedFor(analysis, folder);
   const around = [
-    ...findings.files.keys(),
-    ...findings.tree.links.keys(),
+    ...analysis.files.keys(),
+    ...analysis.project.tree.links.keys(),
     ...settings.include,
     ...assetFolders.filter(isPlaced),
   ].filter((file) => !isInside(file, top) && !islandOf(file));
@@ -93,7 +95,9 @@ export function layOut(findings: Findings): Layout {
   const linked = `${FILES}/${freeName('linked', above[height])}`;
   for (const [number, root] of islands.entries()) {
     const name =
-      path.basename(root) === 'node_modules' ? 'node_modules' : (findings.tree.packageIn(root)?.name ?? 'files');
+      path.basename(root) === 'node_modules'
+        ? 'node_modules'
+        : (analysis.project.tree.packageIn(root)?.name ?? 'files');
     places.set(root, `${linked}/${number + 1}/${name.replace(/[^\w.-]+/g, '-').replace(/^[.-]+/, '') || 'files'}`);
   }
 
@@ -103,7 +107,7 @@ export function layOut(findings: Findings): Layout {
     const [root, start] = innermostFirst.find(([candidate]) => isInside(file, candidate)) ?? [];
     if (
       root === undefined ||
-      (!findings.files.has(file) && unplaced.some((folder) => isInside(file, folder)) && !isInside(file, top))
+      (!analysis.files.has(file) && unplaced.some((folder) => isInside(file, folder)) && !isInside(file, top))
     )
       return undefined;
     const rest = withSlashes(file.slice(root.length)).replace(/^\//, '');
@@ -115,12 +119,12 @@ export function layOut(findings: Findings): Layout {
     const placed = place(target);
     if (at !== undefined && placed !== undefined && at !== placed) links.set(at, placed);
   }
-  for (const [file, target] of [...findings.tree.links].sort(([one], [other]) => byCodeUnit(one, other)))
+  for (const [file, target] of [...analysis.project.tree.links].sort(([one], [other]) => byCodeUnit(one, other)))
     link(place(file), target);
-  for (const { from, name, folder } of findings.lookups) {
+  for (const { from, name, folder } of analysis.lookups) {
     const island = islandOf(from);
     if (!island || isInside(folder, island)) continue;
-    link(`${path.posix.dirname(place(island) as string)}/node_modules/${name}`, findings.tree.realPath(folder));
+    link(`${path.posix.dirname(place(island) as string)}/node_modules/${name}`, analysis.project.tree.realPath(folder));
   }
   return { place, links };
 }

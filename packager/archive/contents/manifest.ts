@@ -2,9 +2,8 @@
 import path from 'node:path';
 import type { LeftOut, Manifest } from '../../../runtime/archive/manifest';
 import type { StartUp } from '../../../runtime/archive/start-up';
-import type { Analysis } from '../../app';
-import { type Findings, REASON } from '../../app/findings';
-import { leftOutPaths } from '../../app/project/whole-project';
+import type { Analysis } from '../../app/analysis';
+import { REASON } from '../../app/project/file-selection';
 import { nameInWorkingFolder } from '../../app/project/working-folder';
 import type { BuildCache } from '../../disk/cache/build-cache';
 import { sha256 } from '../../disk/cache/sealed-file';
@@ -36,12 +35,12 @@ function keyOf(items: readonly Item[], cache: BuildCache): string {
 
 /** What is written among packages belongs to one release too. */
 function buildOutputKeys(
-  { findings, buildOutput }: Analysis,
+  { project, perRelease }: Analysis,
   layout: Layout,
   files: readonly Item[],
 ): Record<string, string> {
-  const { app, cache } = findings.given;
-  const folders = app.run === 'command' ? [] : [...buildOutput, path.join(app.folder, 'node_modules')];
+  const { app, cache } = project;
+  const folders = app.run === 'command' ? [] : [...perRelease, path.join(app.folder, 'node_modules')];
   const entries = folders.flatMap((folder) => {
     const at = layout.place(folder);
     const inside = files.filter((item) => item.content && item.path.startsWith(`${at}/`));
@@ -51,7 +50,7 @@ function buildOutputKeys(
 }
 
 export function appManifest(analysis: Analysis, layout: Layout, files: readonly Item[]): AppManifest {
-  const { app, settings } = analysis.findings.given;
+  const { app, settings } = analysis.project;
   const atCwd = settings.atCwd.map((folder) => [nameInWorkingFolder(folder, app.folder), layout.place(folder)]);
   const preloads = settings.startUp.preloads.map((preload, at) => {
     const file = analysis.preloads[at];
@@ -103,9 +102,9 @@ export function manifestOf(
 }
 
 /** The names are from the app's folder, so that they are the same on every machine. */
-export function leftOutOf(findings: Findings, layout: Layout): LeftOut[] {
-  const { folder } = findings.given.app;
-  return leftOutPaths(findings).flatMap(([file, reason]) => {
+export function leftOutOf(analysis: Analysis, layout: Layout): LeftOut[] {
+  const { folder } = analysis.project.app;
+  return analysis.leftOut.flatMap(([file, reason]) => {
     const [at, name] = [layout.place(file), withSlashes(path.relative(folder, file))];
     const flag =
       reason === REASON.excluded

@@ -1,14 +1,15 @@
+import fs from 'node:fs';
 import path from 'node:path';
-import type { Analysis } from '../../app';
-import type { Findings } from '../../app/findings';
-import { isPartOfProject } from '../../app/project/admit';
-import { leftOutPaths } from '../../app/project/whole-project';
+import type { Analysis } from '../../app/analysis';
+import type { Draft } from '../../disk/drafts';
 import type { IncludedPackage } from '../../disk/included-package';
 import { ownParts } from '../../disk/own-package';
 import { byCodeUnit, isInside } from '../../disk/paths';
+import type { NodeBinary } from '../../executable/node/node-binary';
 import { shownPath } from '../../messages/shown-path';
 import { shownWord } from '../../options/shell-words';
 import type { AppReport, BuiltExecutable } from '../build-result';
+import type { ArchivePlan } from '../plan';
 import type { Contents } from '.';
 
 function installedPackages(analysis: Analysis | undefined): (IncludedPackage & { folder: string })[] {
@@ -17,7 +18,7 @@ function installedPackages(analysis: Analysis | undefined): (IncludedPackage & {
       name = path.basename(folder),
       version = '0.0.0',
       license,
-    } = analysis?.findings.tree.anyPackageIn(folder) ?? {};
+    } = analysis?.project.tree.anyPackageIn(folder) ?? {};
     const written = typeof license === 'object' ? (license as { type?: unknown } | null)?.type : license;
     return { name, version: String(version), license: typeof written === 'string' ? written : undefined, folder };
   });
@@ -29,10 +30,10 @@ export function includedPackages({ parts }: Contents, analysis: Analysis | undef
   return [...installedPackages(analysis), ...parts.flatMap((name) => ownParts()[name]?.packages ?? [])];
 }
 
-function describeApp(findings: Findings): AppReport {
-  const { app, settings } = findings.given;
+function describeApp(analysis: Analysis): AppReport {
+  const { app, settings } = analysis.project;
   const { variables, preloads, envFiles, args } = settings.startUp;
-  const own = [...findings.files.values()].filter(
+  const own = [...analysis.files.values()].filter(
     ({ file }) => isInside(file, app.folder) && !file.includes(`${path.sep}node_modules${path.sep}`, app.folder.length),
   );
   return {
@@ -51,29 +52,36 @@ function describeApp(findings: Findings): AppReport {
     isWhole: app.isProject,
     fileCount: own.length,
     size: own.reduce((sum, { size }) => sum + size, 0),
-    leftOut: leftOutPaths(findings).map(([file, reason]) => ({ path: shownPath(file), reason })),
+    leftOut: analysis.leftOut.map(([file, reason]) => ({ path: shownPath(file), reason })),
     dataFolder: app.run === 'command' ? undefined : `${settings.dataName}-data`,
   };
 }
 
-export function describeContents(
+export function describeExecutable(
+  draft: Draft,
+  node: NodeBinary,
+  plan: ArchivePlan,
   { items }: Contents,
   analysis: Analysis | undefined,
-): Pick<BuiltExecutable, 'assetCount' | 'packages' | 'unpacked' | 'found' | 'app'> {
-  const findings = analysis?.findings;
+): BuiltExecutable {
+  const total = fs.statSync(draft.file).size;
   const isExtra = (place: string): boolean =>
-    findings !== undefined &&
-    !isPartOfProject(findings, place, findings.tree.kind(place) === 'folder') &&
-    ![...findings.buildOutput].some((folder) => isInside(place, folder));
+    analysis !== undefined &&
+    !analysis.project.includes(place, analysis.project.tree.kind(place) === 'folder') &&
+    !analysis.buildOutput.some((folder) => isInside(place, folder));
   return {
+    file: draft.output,
+    target: node.target.name,
+    nodeVersion: node.version,
+    size: { total, node: total - plan.size, code: plan.size - plan.assetSize, assets: plan.assetSize },
     assetCount: items.filter((item) => item.path.startsWith('public/')).length,
-    app: findings && describeApp(findings),
+    app: analysis && describeApp(analysis),
     packages: installedPackages(analysis).map(({ name, version, folder }) => {
-      const reason = findings?.carried.get(folder)?.reason;
+      const reason = analysis?.carried.get(folder)?.reason;
       return { name, version, how: reason ? 'carried' : 'bundled', reason };
     }),
-    unpacked: analysis?.unpacked ?? [],
-    found: [...(findings?.read ?? [])].map(([place, { file, line }]) => ({
+    unpacked: [...(analysis?.unpacked ?? [])],
+    found: [...(analysis?.read ?? [])].map(([place, { file, line }]) => ({
       path: shownPath(place),
       file: shownPath(file),
       line,

@@ -100,3 +100,15 @@ export async function provideNode(request: NodeRequest): Promise<NodeBinary> {
   if (warning) warnOnce(request.reporter, warning);
   return node;
 }
+
+/** One for each target, or else one for this machine. */
+export async function provideNodes(
+  wanted: { readonly targets: readonly Target[]; readonly node?: string; readonly nodeVersion?: string },
+  surroundings: Surroundings,
+): Promise<NodeBinary[]> {
+  const { targets, node: nodeFile, nodeVersion } = wanted;
+  const nodes: NodeBinary[] = [];
+  for (const target of targets.length > 0 ? targets : [undefined])
+    nodes.push(await provideNode({ ...surroundings, target, nodeFile, nodeVersion }));
+  return nodes;
+}
