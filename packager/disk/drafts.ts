@@ -52,13 +52,14 @@ export class Draft {
     const folder = path.dirname(this.output);
     try {
       removeWhere(folder, (name) => name.startsWith(path.basename(this.file)));
+      // On Windows, mkdir returns a path in its long form.
+      const lengthOf = (place: string): number => path.toNamespacedPath(place).length;
       for (
         let empty = folder;
-        this.#madeFolder && empty.length >= this.#madeFolder.length;
+        this.#madeFolder && lengthOf(empty) >= lengthOf(this.#madeFolder);
         empty = path.dirname(empty)
-      ) {
+      )
         fs.rmdirSync(empty);
-      }
     } catch {
       // The folder holds the output by now, or Windows still runs the program that was replaced.
     }

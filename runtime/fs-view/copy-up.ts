@@ -43,12 +43,14 @@ export function keepInData(place: Place, effect: Effect, locator: Locator): stri
 
 let isCopying = false;
 
-function makeFolderFor(place: Place, { data }: Locator): void {
+function makeFolderFor(place: Place, { data, paths }: Locator): void {
   const first = realFs.mkdirSync(place.absolute, { recursive: true });
   if (first === undefined || !place.mount?.isByName) return;
   const made: string[] = [];
-  for (let end = place.absolute.length; end >= first.length; end--)
-    if (/^[\\/]?$/.test(place.absolute[end] ?? '')) made.push(place.absolute.slice(0, end));
+  // On Windows, mkdir returns a path in its long form.
+  const lengthOf = (folder: string): number => paths.toNamespacedPath(folder).length;
+  for (let folder = place.absolute; lengthOf(folder) >= lengthOf(first); folder = paths.dirname(folder))
+    made.push(folder);
   data?.attempt(() => data.madeFolders.add(made));
 }
 

@@ -11,6 +11,8 @@ const MS_PER_SECOND = 1000;
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'];
 const { S_IFREG, S_IFDIR, S_IFLNK } = fs.constants;
 const TYPE_BITS = { file: S_IFREG, folder: S_IFDIR, link: S_IFLNK };
+/** Windows has no modes, and Node gives all that is not read-only this one. */
+const WINDOWS_MODE = 0o666;
 
 const EARLIEST_TIME = Date.UTC(2025, 0, 1);
 /** Eight hex digits of milliseconds span 50 days. */
@@ -37,7 +39,7 @@ export function statsOf(entry: ArchiveEntry, bigint = false, size = entry.size):
   const sample = realSample(bigint);
   const stats = Object.create(Object.getPrototypeOf(sample));
   stats.dev = convert(DEVICE);
-  stats.mode = convert(TYPE_BITS[entry.kind] | entry.mode);
+  stats.mode = convert(TYPE_BITS[entry.kind] | (process.platform === 'win32' ? WINDOWS_MODE : entry.mode));
   stats.nlink = convert(1);
   stats.uid = convert(process.getuid?.() ?? 0);
   stats.gid = convert(process.getgid?.() ?? 0);

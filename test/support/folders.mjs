@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { skipUnless } from './programs.mjs';
 
 // The native form also spells out Windows' short names, such as RUNNER~1.
 const scratch = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'baked-test-')));
@@ -24,3 +25,14 @@ export function writeFiles(folder, files) {
 export function makeFolder(files = {}) {
   return writeFiles(fs.mkdtempSync(path.join(scratch, 'f-')), files);
 }
+
+function canLink() {
+  try {
+    return fs.existsSync(path.join(makeFolder({ here: { link: '.' } }), 'here'));
+  } catch {
+    return false;
+  }
+}
+
+/** Options for a test that makes symbolic links, which Windows allows only to some users. */
+export const withLinks = { skip: skipUnless(canLink(), 'needs the right to make symbolic links') };

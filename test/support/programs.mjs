@@ -8,6 +8,9 @@ export const isWindows = process.platform === 'win32';
 /** What a build adds to an executable's name on this system. */
 export const EXE = isWindows ? '.exe' : '';
 
+/** Text with this system's paths, as POSIX writes them. */
+export const withSlashes = (text) => text.replaceAll(path.sep, '/');
+
 /** Options for a test of signals, file modes, users, shell scripts or Unix sockets. */
 export const onPosix = { skip: isWindows && 'needs a POSIX system' };
 /** Options for a test of ELF files, /proc or namespaces. */
@@ -21,6 +24,7 @@ function searchPath() {
 
 /** Finds none on Windows, where the programs of these names take other arguments or paths. */
 export function findProgram(...names) {
+  if (isWindows) return undefined;
   const files = names.flatMap((name) => searchPath().map((folder) => path.resolve(folder, name)));
   return files.find((file) => fs.existsSync(file));
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { makeFolder } from '../support/folders.mjs';
+import { makeFolder, withLinks } from '../support/folders.mjs';
 import { root } from '../support/programs.mjs';
 
 const BLOCK = /^( *)```(?:ts|typescript)\n(.*?)^\1```$/gms;
@@ -51,7 +51,7 @@ function installedForExamples(examples) {
   return [...names].filter((name) => name !== 'baked-pack' && fs.existsSync(path.join(root, 'node_modules', name)));
 }
 
-test("the docs' examples type-check", () => {
+test("the docs' examples type-check", withLinks, () => {
   const pages = [
     'README.md',
     ...fs.readdirSync(path.join(root, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
@@ -67,7 +67,7 @@ test("the docs' examples type-check", () => {
   });
 });
 
-test("the published types need no library but Node's, and catch mistakes", () => {
+test("the published types need no library but Node's, and catch mistakes", withLinks, () => {
   const code = `
     import 'baked-pack';
     import 'baked-pack/runtime';

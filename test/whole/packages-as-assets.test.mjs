@@ -12,6 +12,7 @@ import { needsChromium, openBrowser } from '../support/browser.mjs';
 import { pack, run, serve } from '../support/executables.mjs';
 import { makeFolder, writeFiles } from '../support/folders.mjs';
 import { installPackages } from '../support/packages.mjs';
+import { withSlashes } from '../support/programs.mjs';
 
 const PACKAGES = { 'swagger-ui-dist': '5.17.14', 'monaco-editor': '0.52.2' };
 const FILE_COUNTS = { 'swagger-ui-dist': 24, 'monaco-editor': 1467 };
@@ -40,7 +41,9 @@ function copyOf(name) {
 
 function digestsIn(folder) {
   const files = fs.readdirSync(folder, { recursive: true }).filter((name) => fs.statSync(`${folder}/${name}`).isFile());
-  return Object.fromEntries(files.map((name) => [`/${name}`, sha256(fs.readFileSync(`${folder}/${name}`))]));
+  return Object.fromEntries(
+    files.map((name) => [`/${withSlashes(name)}`, sha256(fs.readFileSync(`${folder}/${name}`))]),
+  );
 }
 
 async function download(url, encoding) {

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { assertAsUnderNode, buildIn } from '../support/as-under-node.mjs';
 import { run } from '../support/executables.mjs';
-import { makeFolder } from '../support/folders.mjs';
+import { makeFolder, withLinks } from '../support/folders.mjs';
 import { installPackages } from '../support/packages.mjs';
 
 const VERSIONS = {
@@ -85,7 +85,7 @@ const APPS = {
 };
 
 for (const [name, { uses, code, files, ...options }] of Object.entries(APPS)) {
-  test(name, () => {
+  test(name, withLinks, () => {
     const installed = installPackages(VERSIONS);
     const dependencies = Object.fromEntries(uses.map((used) => [used, VERSIONS[used]]));
     const folder = makeFolder({ 'package.json': { dependencies }, 'index.mjs': code, ...files });

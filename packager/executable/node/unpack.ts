@@ -26,12 +26,14 @@ export async function unpackTarGz(archive: string, wanted: Wanted): Promise<void
     }
   }
   const inflate = zlib.createGunzip({ chunkSize: 2 ** 20 });
+  const source = fs.createReadStream(archive);
+  const closed = new Promise<void>((resolve) => source.once('close', resolve));
   const taking = takeMembers();
   try {
-    await Promise.all([pipeline(fs.createReadStream(archive), inflate, members), taking]);
+    await Promise.all([pipeline(source, inflate, members), taking]);
   } finally {
-    // A member's file may still be open when the archive turns out to be broken.
-    await taking.catch(() => {});
+    // Files may still be open when the archive turns out to be broken, and Windows would then keep their folder.
+    await Promise.all([closed, taking.catch(() => {})]);
   }
 }
 

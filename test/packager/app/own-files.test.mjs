@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { assertAsUnderNode, buildFiles, buildIn, privateFiles } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 
 const HEAD = `const fs = require('node:fs'), path = require('node:path');\n`;
 const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
@@ -61,7 +61,7 @@ test('a warning in TypeScript names the line as it was written', () => {
   );
 });
 
-test('secrets, ignored dotfiles and files outside the project are never baked unasked', () => {
+test('secrets, ignored dotfiles and files outside the project are never baked unasked', withLinks, () => {
   const folder = makeFolder({
     'outside.txt': 'OUTSIDE-7f3a',
     'app/package.json': {},
@@ -189,7 +189,7 @@ test('modules that appear in the working directory load, and real ones there sti
   const { executable } = buildFiles(
     {
       'index.js': `const at = (name) => require('path').resolve('routes-7f3a', name);
-        import(at('b.mjs')).then((b) => console.log(require(at('a')), b.default));`,
+        import(require('url').pathToFileURL(at('b.mjs'))).then((b) => console.log(require(at('a')), b.default));`,
       'routes-7f3a/a.js': 'module.exports = "baked";',
       'routes-7f3a/b.mjs': 'export default "baked";',
     },

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { isNamedFor } from '#packager/app/packages/platform-packages';
 import { assertAsUnderNode, buildFiles, buildIn, privateFiles } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 
 const onLinux = { skip: process.platform !== 'linux' && 'uses ELF binaries' };
 
@@ -137,7 +137,7 @@ test("the app's own addon brings the libraries that it names", onLinux, () => {
   assert.deepEqual(privateFiles(executable), ['build/Release/own.node', 'index.js', 'lib/libown.so.1']);
 });
 
-test('--unpack gives files a path that any program can open', () => {
+test('--unpack gives files a path that any program can open', withLinks, () => {
   const folder = makeFolder({
     'package.json': { bin: 'index.js' },
     'index.js': `const fs = require('fs'), file = __dirname + '/data/a.txt';

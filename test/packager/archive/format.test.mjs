@@ -11,7 +11,7 @@ import { BLOCK_SIZE } from '#runtime/archive/format';
 import { openArchive } from '#runtime/archive/reader';
 import { cli } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
-import { needs } from '../../support/programs.mjs';
+import { needs, onPosix } from '../../support/programs.mjs';
 import { archiveOf } from './write.mjs';
 
 const noise = (length) => createHash('shake256', { outputLength: length }).update(String(length)).digest();
@@ -93,7 +93,7 @@ test('tar itself reads an archive', needs('tar'), async () => {
   assert.ok(zlib.gunzipSync(execFileSync('tar', ['xOf', archive, member])).equals(content));
 });
 
-test('the sample of format 1 still opens whole', () => {
+test('the sample of format 1 still opens whole', onPosix, () => {
   const sample = path.join(import.meta.dirname, 'format-1.tar');
   const { format, name: product, files, damaged } = JSON.parse(cli(['inspect', sample, '--json']).stdout);
   assert.deepEqual([format, product, damaged], [1, 'sample', []]);

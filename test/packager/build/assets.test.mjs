@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { build, DuplicatePathError } from 'baked-pack';
 import { buildFiles, buildIn, privateFiles } from '../../support/as-under-node.mjs';
 import { cli, serve, testCache } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 
 process.env.BAKED_PACK_CACHE = testCache;
 
@@ -71,7 +71,7 @@ test('two files at one path are an error that names both', async () => {
   }
 });
 
-test('links are followed; one that leaves is warned of, and a loop or a broken one is an error', () => {
+test('links are followed; one that leaves is warned of, and a loop or a broken one is an error', withLinks, () => {
   const built = buildFiles({ 'p/real/a': '1', 'p/alias': { link: 'real' }, 'p/far': { link: '../b' }, b: '2' }, [
     '--assets',
     'p',

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { cli, command, pack, run, serve, testCache } from '../../support/executables.mjs';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
-import { root } from '../../support/programs.mjs';
+import { onPosix, root } from '../../support/programs.mjs';
 
 const digestOf = (file) => createHash('sha256').update(fs.readFileSync(file)).digest('hex');
 const manyFunctions = (name) =>
@@ -75,7 +75,7 @@ test('a rebuild replaces a running executable', async (t) => {
 });
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGKILL']) {
-  test(`a build that ends by ${signal} leaves the earlier file, and no litter that lasts`, async () => {
+  test(`a build that ends by ${signal} leaves the earlier file, and no litter that lasts`, onPosix, async () => {
     const folder = makeFolder({ 'p/a.txt': 'a', out: 'earlier' });
     const held = path.join(makeFolder(), 'held');
     // The signing command holds the build at a point where its draft is complete.

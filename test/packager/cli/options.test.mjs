@@ -8,7 +8,7 @@ import { findApp } from '#packager/options/find-app';
 import { flagOf, OPTIONS } from '#packager/options/table';
 import { cli, command, freePort, testCache } from '../../support/executables.mjs';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
-import { needs, root } from '../../support/programs.mjs';
+import { needs, root, withSlashes } from '../../support/programs.mjs';
 
 const site = { 'public/a.txt': 'a', 'other/b.txt': 'b', 'app/index.js': '' };
 const assetsOf = (file) =>
@@ -20,7 +20,7 @@ test('the main file comes from bin, main or exports, or else is an index', () =>
   const files = Object.fromEntries(['b.js', 'm.js', 'e.js', 'lib/index.js', 'src/index.ts'].map((name) => [name, '']));
   const entryOf = (json) => {
     const folder = makeFolder({ ...files, 'package.json': json });
-    return path.relative(folder, findApp(folder).entry);
+    return withSlashes(path.relative(folder, findApp(folder).entry));
   };
   assert.equal(entryOf({ bin: 'b.js', main: 'm.js' }), 'b.js');
   assert.equal(entryOf({ name: '@a/tool', bin: { other: 'm.js', tool: 'b.js' } }), 'b.js');

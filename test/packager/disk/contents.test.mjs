@@ -79,9 +79,7 @@ test('"cache clear" deletes what builds put there, and nothing else', () => {
 });
 
 test("a cache folder that can't be written is named", () => {
-  const { stderr } = cli(['build', '.'], {
-    cwd: makeFolder({ 'index.js': '' }),
-    env: { BAKED_PACK_CACHE: '/dev/null/x' },
-  });
-  assert.match(stderr, /^error: The cache folder "\/dev\/null\/x" can't be used: .*\n {2}Set BAKED_PACK_CACHE/);
+  const cwd = makeFolder({ 'index.js': '' });
+  const { stderr } = cli(['build', '.'], { cwd, env: { BAKED_PACK_CACHE: `${cwd}/index.js/x` } });
+  assert.match(stderr, /^error: The cache folder ".*index\.js.x" can't be used: .*\n {2}Set BAKED_PACK_CACHE/);
 });

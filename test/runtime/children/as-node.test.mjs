@@ -14,10 +14,10 @@ test("Node's own jobs are done as Node does them", () => {
   const { stdout } = assertAsUnderNode({
     'package.json': {},
     'index.js': `${HEAD}const at = (name) => __dirname + '/' + name;
-      fs.writeFileSync('a.env', 'COLOUR=green\\nNODE_OPTIONS=--title=painted');
+      fs.writeFileSync('a.env', 'COLOUR=green\\nNODE_OPTIONS=--stack-trace-limit=77');
       for (const name of ['loud.js', 'broken.cjs', 'broken.mjs']) { const { status, stdout } = node('--check', at(name)); console.log(status, stdout); }
       console.log(node('--help').stdout.includes('Options:'), node('--v8-options').stdout.includes('--expose-gc'));
-      console.log(node('--env-file=a.env', '-p', 'process.env.COLOUR + process.title').stdout);
+      console.log(node('--env-file=a.env', '-p', 'process.env.COLOUR + Error.stackTraceLimit').stdout);
       console.log(node('--test', at('passes.js')).status, node('--test', at('passes.js'), at('fails.js')).status);
       console.log(node('--test', '--test-reporter=dot', '--test-concurrency=1', at('passes.js')).stdout);
       console.log(node('--no-such-option', at('loud.js')).status, node('--stack-trace-limit=3', '-p', '1').stdout);
@@ -29,7 +29,7 @@ test("Node's own jobs are done as Node does them", () => {
     'passes.js': 'require("node:test")("passes", () => {});',
     'fails.js': 'require("node:test")("fails", () => { throw new Error(); });',
   });
-  assert.match(stdout, /^0 \n1 \n1 \ntrue true\ngreenpainted\n\n0 1\n/);
+  assert.match(stdout, /^0 \n1 \n1 \ntrue true\ngreen77\n\n0 1\n/);
 });
 
 test('an option that it lacks is refused by name', () => {

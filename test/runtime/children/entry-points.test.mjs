@@ -6,6 +6,7 @@ import { test } from 'node:test';
 import { assertAsUnderNode, buildFiles, buildIn, node } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
+import { onPosix } from '../../support/programs.mjs';
 
 const READ = `require('fs').readFileSync(require('path').join(__dirname, 'data.txt'), 'utf8')`;
 
@@ -45,7 +46,7 @@ test('the executable stands in for node in every way of starting a child', () =>
         const node = (...args) => console.log(String(cp.execFileSync(process.execPath, args, { env: {}, input: 'console.log("piped")' })));
         node(child, '--flag');
         node('--max-old-space-size=99', '--expose-gc', '-r', require.resolve('./preload.js'), child);
-        node('--import', require.resolve('./preload.js'), '--', child, '-x');
+        node('--import', require('url').pathToFileURL(require.resolve('./preload.js')).href, '--', child, '-x');
         node('-p', '[1 + 1, process.argv.slice(1), typeof os.EOL]', 'word');
         node('--input-type=module', '-e', 'console.log(await 3)');
         node('--version');
@@ -78,7 +79,7 @@ test('cluster workers get the arguments of the primary', () => {
   );
 });
 
-test('baked scripts run where there is no node, and shell scripts get a real folder', () => {
+test('baked scripts run where there is no node, and shell scripts get a real folder', onPosix, () => {
   const folder = makeFolder({
     'index.js': `
       const cp = require('child_process'), at = (name) => require('path').join(__dirname, 'bin', name);
@@ -95,7 +96,7 @@ test('baked scripts run where there is no node, and shell scripts get a real fol
   assert.equal(stdout, 'tool\ntool\ntool\nshell\nshell\n', stderr);
 });
 
-test('another baked executable, started at any depth, runs its own app', () => {
+test('another baked executable, started at any depth, runs its own app', onPosix, () => {
   const other = buildFiles({ 'index.js': 'console.log("other", process.argv.slice(2));' }).executable;
   const { executable } = buildFiles({
     'index.js': `const cp = require('child_process'), other = process.argv[2];
@@ -107,7 +108,7 @@ test('another baked executable, started at any depth, runs its own app', () => {
   assert.equal(run(executable, [other]).stdout, "other [ 'x.js' ]\nother [ 'y.js' ]\nother [ 'z.js' ]\n");
 });
 
-test('baked Node options hold in the app and its children, and signals and exit codes pass', async () => {
+test('baked Node options hold in the app and its children, and signals and exit codes pass', onPosix, async () => {
   const { executable } = buildFiles(
     {
       'index.js': `

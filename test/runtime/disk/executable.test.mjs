@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { pack, packFiles, run } from '../../support/executables.mjs';
 import { makeFolder } from '../../support/folders.mjs';
-import { findProgram, skipUnless } from '../../support/programs.mjs';
+import { findProgram, onPosix, skipUnless } from '../../support/programs.mjs';
 import { numbers } from '../fs-view/sample-files.mjs';
 
 const app = makeFolder({
@@ -21,7 +21,7 @@ fs.rmSync(app, { recursive: true });
 const unshare = findProgram('unshare');
 const canMount = unshare && spawnSync(unshare, ['--mount', 'true']).status === 0;
 
-test('a script beside the code is unpacked, run, and put back after a cleaner took it', () => {
+test('a script beside the code is unpacked, run, and put back after a cleaner took it', onPosix, () => {
   const HOME = makeFolder();
   const greet = () => run(executable, [], { env: { HOME } });
   assert.equal(greet().stdout, 'hello world\n');

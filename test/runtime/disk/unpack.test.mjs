@@ -5,7 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
-import { skipUnless } from '../../support/programs.mjs';
+import { onPosix, skipUnless } from '../../support/programs.mjs';
 import { noise } from '../fs-view/sample-files.mjs';
 
 const script = path.join(import.meta.dirname, 'unpack-folder.cjs');
@@ -18,8 +18,8 @@ const source = makeFolder({
 fs.chmodSync(`${source}/bin/tool`, 0o755);
 
 const NOBODY = 65534;
-const asRoot = { skip: skipUnless(process.geteuid() === 0, 'needs root, to act as two users') };
-const STORE = `unpacked-${process.geteuid()}`;
+const asRoot = { skip: skipUnless(process.geteuid?.() === 0, 'needs root, to act as two users') };
+const STORE = `unpacked-${process.geteuid?.() ?? 'files'}`;
 const LONG_AGO = new Date(Date.UTC(2020, 0));
 
 const start = (env, folder = source) => spawnSync(process.execPath, [script, folder], { env, encoding: 'utf8' });
@@ -46,7 +46,7 @@ function sharedFolder(mode, files) {
   return folder;
 }
 
-test('files are unpacked once, into a private folder that is named for their content', () => {
+test('files are unpacked once, into a private folder that is named for their content', onPosix, () => {
   const env = freshCache();
   const folder = unpacked(env);
   assert.match(path.relative(storeOf(env), folder), /^v1-[\da-f]{32}\/__baked__$/);
@@ -104,7 +104,7 @@ for (const [name, damage] of Object.entries(damages)) {
   });
 }
 
-test('nothing is kept of a store that others could write to', () => {
+test('nothing is kept of a store that others could write to', onPosix, () => {
   const env = freshCache();
   const planted = `${writeFiles(unpacked(env), { 'lib/planted.so': '' })}/lib/planted.so`;
   fs.chmodSync(storeOf(env), 0o777);
@@ -115,30 +115,33 @@ test('nothing is kept of a store that others could write to', () => {
   );
 });
 
-test('a store that is a link is not followed', () => {
+test('a store that is a link is not followed', onPosix, () => {
   const elsewhere = makeFolder();
   unpacked({ BAKED_PACK_CACHE: makeFolder({ [STORE]: { link: elsewhere } }) });
   assert.deepEqual(fs.readdirSync(elsewhere), []);
 });
 
-test('a folder that others can write to is refused, unless it is sticky or vouched for', () => {
+test('a folder that others can write to is refused, unless it is sticky or vouched for', onPosix, () => {
   const BAKED_PACK_CACHE = path.join(sharedFolder(0o777), 'cache');
   assertRefused({ BAKED_PACK_CACHE }, /other users can write to/);
   unpacked({ BAKED_PACK_CACHE, BAKED_PACK_CACHE_TRUSTED: '1' });
   unpacked({ BAKED_PACK_CACHE: sharedFolder(0o1777) });
 });
 
-test('the home folder comes first, then the temp folder', () => {
+test('the home folder comes first, then the temp folder', onPosix, () => {
   const [HOME, TMPDIR, XDG_CACHE_HOME] = [makeFolder(), makeFolder(), makeFolder()];
   assert.ok(unpacked({ HOME, TMPDIR }).startsWith(`${HOME}/.cache/baked-pack/`));
   assert.ok(unpacked({ HOME, TMPDIR, XDG_CACHE_HOME }).startsWith(`${XDG_CACHE_HOME}/baked-pack/`));
   for (const home of [`${HOME}/nonexistent`, sharedFolder(0o777), makeFolder({ '.cache': 'a file' })]) {
-    assert.ok(unpacked({ HOME: home, TMPDIR }).startsWith(`${TMPDIR}/baked-pack-${process.geteuid()}/`), home);
+    assert.ok(
+      unpacked({ HOME: home, TMPDIR }).startsWith(`${TMPDIR}/baked-pack-${process.geteuid?.() ?? 'files'}/`),
+      home,
+    );
   }
   assert.equal(fs.existsSync(`${HOME}/nonexistent`), false);
 });
 
-test('with no place at all, the error names each, and a chosen one is not replaced', () => {
+test('with no place at all, the error names each, and a chosen one is not replaced', onPosix, () => {
   const file = path.join(makeFolder({ file: '' }), 'file');
   assertRefused({ HOME: file, TMPDIR: file }, /\.cache\/baked-pack: .* is not a folder\n.*baked-pack-\d+: /);
   assertRefused({ HOME: makeFolder(), BAKED_PACK_CACHE: file }, /is not a folder/);

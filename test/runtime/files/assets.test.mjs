@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { assets, bakeFile, NoSuchFileError } from 'baked-pack/runtime';
 import { pack, packFiles, run } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 import { root } from '../../support/programs.mjs';
 import { noise, numbers } from '../fs-view/sample-files.mjs';
 
@@ -68,7 +68,7 @@ test('the callback form closes the file, however the callback ends', async () =>
   );
 });
 
-test('one program sees the same assets under node and packed', () => {
+test('one program sees the same assets under node and packed', withLinks, () => {
   const settings = { assets: ['public', 'my docs:/a/b'], exclude: '*.map', mime: { ts: 'text/typescript' } };
   const app = makeFolder({
     ...installed,
@@ -91,7 +91,7 @@ test('one program sees the same assets under node and packed', () => {
   assert.deepEqual(outputOf(run(executable)), live);
 });
 
-test('the settings of `baked-pack dev` win over package.json', () => {
+test('the settings of `baked-pack dev` win over package.json', withLinks, () => {
   const app = makeFolder({
     ...installed,
     'package.json': { 'baked-pack': { assets: 'one' } },

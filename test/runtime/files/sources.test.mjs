@@ -2,12 +2,12 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { BakedFile, diskSource, memorySource, overlaySource } from 'baked-pack/runtime';
-import { makeFolder, writeFiles } from '../../support/folders.mjs';
+import { makeFolder, withLinks, writeFiles } from '../../support/folders.mjs';
 
 const text = (source, path) => new BakedFile(source.find(path)).text();
 const names = (source, path = '/') => source.readFolder(path).map(({ name }) => name);
 
-test('a disk source never leaves its folder', () => {
+test('a disk source never leaves its folder', withLinks, () => {
   const folder = makeFolder({
     'secret.txt': 'secret',
     'site-other/a.txt': 'secret',

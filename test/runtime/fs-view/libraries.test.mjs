@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { assertAsUnderNode } from '../../support/as-under-node.mjs';
 import { pack, packFiles, run, serve } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 import { installPackages } from '../../support/packages.mjs';
 import { writeSampleFiles } from './sample-files.mjs';
 
@@ -84,7 +84,7 @@ test('ES modules import the functions of fs and fs/promises by name', () => {
   assert.equal(run(executable).stdout, 'a a a\n');
 });
 
-test('a glob library that walks down from the top of the disk finds an absolute pattern', () => {
+test('a glob library that walks down from the top of the disk finds an absolute pattern', withLinks, () => {
   const installed = installPackages({ tinyglobby: '0.2.17' });
   const { stdout } = assertAsUnderNode({
     'index.js': `const { glob, globSync } = require('tinyglobby'), { basename } = require('path');

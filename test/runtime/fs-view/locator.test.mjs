@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { Locator } from '#runtime/fs-view/locator';
 import { makeFolder } from '../../support/folders.mjs';
+import { onPosix } from '../../support/programs.mjs';
 import { folderArchive } from './folder-archive.cjs';
 
 const folder = makeFolder({ 'app/Read Me.txt': 'x', 'app/lib/deep/a': 'a', 'app/link': { link: 'lib/deep' } });
@@ -31,7 +32,7 @@ test('case matters on Linux, and not on macOS', () => {
   assert.equal(locatorOn('darwin', '/__baked__').locate('/__baked__/app/read me.txt').entry.name, 'Read Me.txt');
 });
 
-test('any path that the kernel can follow leads to the same entry', () => {
+test('any path that the kernel can follow leads to the same entry', onPosix, () => {
   const locator = locatorOn('linux', '/__baked__');
   const names = fc.array(fc.constantFrom('lib', 'deep', 'link', 'a', 'app', '..', '..', '.', ''), { maxLength: 6 });
   const property = fc.property(names, (parts) => {

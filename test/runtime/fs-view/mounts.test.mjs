@@ -4,9 +4,11 @@ import fs, { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { afterEach, test } from 'node:test';
-import { promisify } from 'node:util';
+import { getSystemErrorMap, promisify } from 'node:util';
+import { bakedRoot } from '#runtime/archive/baked-tree';
 import { installFsView, installPromisesView } from '#runtime/fs-view/index';
-import { makeFolder, writeFiles } from '../../support/folders.mjs';
+import { makeFolder, withLinks, writeFiles } from '../../support/folders.mjs';
+import { withSlashes } from '../../support/programs.mjs';
 import { folderArchive } from './folder-archive.cjs';
 
 const source = makeFolder({
@@ -19,13 +21,15 @@ const source = makeFolder({
   'app/cycle/self': { link: '.' },
   'app/cycle/text': { link: '../public/a.txt' },
 });
-const mounts = [{ realPath: '/__baked__', archivePath: 'files', kind: 'root' }];
+const ROOT = bakedRoot(process.platform);
+const mounts = [{ realPath: ROOT, archivePath: 'files', kind: 'root' }];
 installFsView(folderArchive(source, ['app/addon.node']), { mounts });
 installPromisesView();
 afterEach(() => mounts.splice(1));
 
-const file = '/__baked__/app/public/a.txt';
+const file = path.join(ROOT, 'app/public/a.txt');
 const text = (name) => fs.readFileSync(name, 'utf8');
+const listAll = (folder) => fs.readdirSync(folder, { recursive: true }).map(withSlashes);
 
 function mount(kind, archivePath, realPath) {
   mounts.push({ realPath, archivePath, kind });
@@ -40,7 +44,8 @@ test('named imports that were bound earlier see baked files', async () => {
 
 test('every write below the root fails with EROFS, in every form', async () => {
   const real = path.join(makeFolder({ real: 'x' }), 'real');
-  const fresh = '/__baked__/app/fresh';
+  const [errno] = [...getSystemErrorMap()].find(([, [code]]) => code === 'EROFS');
+  const fresh = `${ROOT}/app/fresh`;
   const calls = [
     ...['writeFile', 'appendFile'].flatMap((name) => [file, fresh].map((target) => [name, target, 'x'])),
     ...['w', 'a', 'r+', fs.constants.O_RDWR].map((flags) => ['open', file, flags]),
@@ -49,16 +54,16 @@ test('every write below the root fails with EROFS, in every form', async () => {
     ...['copyFile', 'cp', 'rename', 'link', 'symlink'].map((name) => [name, real, fresh]),
     ['readFile', file, { flag: 'a+' }],
     ['copyFile', file, fresh],
-    ['cp', '/__baked__/app/public', fresh, { recursive: true }],
+    ['cp', `${ROOT}/app/public`, fresh, { recursive: true }],
     ['rename', file, real],
     ['chmod', file, 0o600],
     ['access', file, fs.constants.W_OK],
-    ['rmdir', '/__baked__/app'],
+    ['rmdir', `${ROOT}/app`],
     ['mkdir', `${fresh}/below`, { recursive: true }],
     ['mkdtemp', fresh],
   ];
   for (const [name, ...args] of calls) {
-    const expected = { code: 'EROFS', errno: -30, message: /^EROFS: read-only file system, \w+ '\// };
+    const expected = { code: 'EROFS', errno, message: /^EROFS: read-only file system, \w+ '(\w:)?[\\/]/ };
     assert.throws(() => fs[`${name}Sync`](...args), expected, name);
     await assert.rejects(promisify(fs[name])(...args), expected, name);
     await assert.rejects(fs.promises[name](...args), expected, name);
@@ -71,19 +76,20 @@ test('every write below the root fails with EROFS, in every form', async () => {
 
 test('a real path that only looks like a baked one is left alone', () => {
   const folder = makeFolder({ '__baked__/app/public/a.txt': 'real' });
-  fs.appendFileSync(folder + file, '!');
-  assert.equal(text(folder + file), 'real!');
-  assert.equal(fs.existsSync('/__baked__2'), false);
+  const real = `${folder}/__baked__/app/public/a.txt`;
+  fs.appendFileSync(real, '!');
+  assert.equal(text(real), 'real!');
+  assert.equal(fs.existsSync(`${ROOT}2`), false);
 });
 
 test('process.loadEnvFile reads a baked file, and keeps what is set', () => {
   const { PATH } = process.env;
-  process.loadEnvFile('/__baked__/settings.env');
+  process.loadEnvFile(`${ROOT}/settings.env`);
   assert.deepEqual([process.env.BAKED_NEW, process.env.PATH], ['new', PATH]);
 });
 
 test('the stack of an error starts at its caller', () => {
-  assert.throws(() => text('/__baked__/missing'), { stack: /^Error: ENOENT.*\n.*\n\s+at text / });
+  assert.throws(() => text(`${ROOT}/missing`), { stack: /^Error: ENOENT.*\n.*\n\s+at text / });
 });
 
 test('baked descriptors differ from each other and from real ones', () => {
@@ -94,29 +100,29 @@ test('baked descriptors differ from each other and from real ones', () => {
 });
 
 test('files of one size have dates that differ, lie in the past and never change', () => {
-  const [first, second] = ['a', 'b'].map((name) => fs.statSync(`/__baked__/app/public/${name}.txt`));
+  const [first, second] = ['a', 'b'].map((name) => fs.statSync(`${ROOT}/app/public/${name}.txt`));
   assert.equal(first.size, second.size);
   assert.notEqual(first.mtime.toUTCString(), second.mtime.toUTCString());
   assert.equal(first.mtime.toISOString(), '2025-02-15T06:16:33.428Z');
 });
 
-test('a copy holds the targets of links, and a loop of links stays inside it', () => {
+test('a copy holds the targets of links, and a loop of links stays inside it', withLinks, () => {
   const copy = path.join(makeFolder(), 'copy');
-  fs.cpSync('/__baked__/app/cycle', copy, { recursive: true });
+  fs.cpSync(`${ROOT}/app/cycle`, copy, { recursive: true });
   assert.ok(fs.lstatSync(`${copy}/text`).isFile());
   assert.equal(text(`${copy}/self/text`), 'baked a');
-  const names = fs.readdirSync('/__baked__/app/cycle', { recursive: true });
+  const names = listAll(`${ROOT}/app/cycle`);
   assert.deepEqual(names, ['self', 'text', 'self/self', 'self/text']);
 });
 
-test('a mirror gives unpacked files from the disk, and the others from the archive', () => {
+test('a mirror gives unpacked files from the disk, and the others from the archive', withLinks, () => {
   const mirror = mount('mirror', 'files', makeFolder({ 'app/addon.node': 'real addon' }));
   assert.equal(text(`${mirror}/app/addon.node`), 'real addon');
-  assert.equal(fs.realpathSync(`${mirror}/app/alias.node`), `${mirror}/app/addon.node`);
+  assert.equal(fs.realpathSync(`${mirror}/app/alias.node`), path.join(mirror, 'app/addon.node'));
   assert.ok(fs.lstatSync(`${mirror}/app/alias.node`).isSymbolicLink());
   assert.equal(text(`${mirror}/app/public/../addon.node`), 'real addon');
   assert.equal(text(`${mirror}/app/public/a.txt`), 'baked a');
-  assert.equal(fs.realpathSync(`${mirror}/app/cycle/text`), `${mirror}/app/public/a.txt`);
+  assert.equal(fs.realpathSync(`${mirror}/app/cycle/text`), path.join(mirror, 'app/public/a.txt'));
   assert.deepEqual(fs.readdirSync(`${mirror}/app`), ['addon.node', 'alias.node', 'cycle', 'public']);
   fs.chmodSync(`${mirror}/app/addon.node`, 0o755);
   assert.throws(() => fs.writeFileSync(`${mirror}/app/new`, ''), { code: 'EROFS' });
@@ -128,13 +134,7 @@ test('in an overlay the disk wins, and listings merge', () => {
     ['a', 'b', 'c'].map((name) => text(`${folder}/${name}.txt`)),
     ['real a', 'baked b', 'real c'],
   );
-  assert.deepEqual(fs.readdirSync(folder, { recursive: true }), [
-    'a.txt',
-    'b.txt',
-    'c.txt',
-    'images',
-    'images/logo.svg',
-  ]);
+  assert.deepEqual(listAll(folder), ['a.txt', 'b.txt', 'c.txt', 'images', 'images/logo.svg']);
   const copy = makeFolder();
   fs.cpSync(folder, copy, { recursive: true });
   assert.deepEqual([text(`${copy}/a.txt`), text(`${copy}/images/logo.svg`)], ['real a', '<svg/>']);
@@ -145,7 +145,7 @@ test('a write in an overlay goes to the disk, with the folders and content that 
   fs.writeFileSync(`${folder}/images/upload.png`, 'new');
   await fs.promises.appendFile(`${folder}/a.txt`, ', and more');
   mounts.pop();
-  assert.deepEqual(fs.readdirSync(folder, { recursive: true }), ['a.txt', 'images', 'images/upload.png']);
+  assert.deepEqual(listAll(folder), ['a.txt', 'images', 'images/upload.png']);
   assert.equal(text(`${folder}/a.txt`), 'baked a, and more');
 });
 
@@ -162,11 +162,11 @@ test('relative paths reach an overlay, and follow chdir into a baked folder and 
   process.chdir(home);
   assert.deepEqual([text('public/a.txt'), text('./public/../own.txt')], ['baked a', 'own']);
 
-  process.chdir('/__baked__/app');
+  process.chdir(`${ROOT}/app`);
   process.chdir('public');
   assert.deepEqual([process.cwd(), path.resolve('a.txt')], [path.dirname(file), file]);
   assert.deepEqual(
-    [text('a.txt'), fs.existsSync('own.txt'), text(`../../..${home}/own.txt`)],
+    [text('a.txt'), fs.existsSync('own.txt'), text(path.relative('', `${home}/own.txt`))],
     ['baked a', false, 'own'],
   );
   assert.throws(() => fs.writeFileSync('new.txt', ''), { code: 'EROFS' });

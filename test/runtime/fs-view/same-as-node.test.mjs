@@ -3,8 +3,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { bakedRoot } from '#runtime/archive/baked-tree';
 import { pack, run } from '../../support/executables.mjs';
-import { makeFolder, writeFiles } from '../../support/folders.mjs';
+import { makeFolder, withLinks, writeFiles } from '../../support/folders.mjs';
 import { root } from '../../support/programs.mjs';
 import { writeSampleFiles } from './sample-files.mjs';
 
@@ -41,7 +42,7 @@ test('fs reads baked files in an executable as it reads real ones under node', (
   assertSame(resultsOf(run(executable)), real);
 });
 
-test('fs follows baked links as it follows real ones', () => {
+test('fs follows baked links as it follows real ones', withLinks, () => {
   const app = writeFiles(makeApp(), {
     'data/links/file': { link: '../a.txt' },
     'data/links/folder': { link: '../sub/deep' },
@@ -49,8 +50,9 @@ test('fs follows baked links as it follows real ones', () => {
   const script = `
     const { folderArchive } = require(${JSON.stringify(path.join(import.meta.dirname, 'folder-archive.cjs'))});
     const { installFsView } = require(${JSON.stringify(path.join(root, '.build/runtime/fs-view/index.js'))});
-    installFsView(folderArchive(__dirname), { mounts: [{ realPath: '/__baked__', archivePath: 'files', kind: 'root' }] });
-    require('./record.cjs')('/__baked__/data', ${GROUPS});`;
+    const top = ${JSON.stringify(bakedRoot(process.platform))};
+    installFsView(folderArchive(__dirname), { mounts: [{ realPath: top, archivePath: 'files', kind: 'root' }] });
+    require('./record.cjs')(require('node:path').join(top, 'data'), ${GROUPS});`;
   writeFiles(app, { 'in-view.js': script });
   assertSame(resultsOf(run(process.execPath, [`${app}/in-view.js`])), resultsOf(run(process.execPath, [app])));
 });

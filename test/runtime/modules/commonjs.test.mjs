@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { assertAsUnderNode, buildFiles } from '../../support/as-under-node.mjs';
 import { run } from '../../support/executables.mjs';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
+import { withSlashes } from '../../support/programs.mjs';
 
 test('a module knows its place, its parent and the cache', () => {
   assertAsUnderNode(
@@ -87,8 +88,8 @@ test('hooks on require see and change baked modules', () => {
 test('code on the real disk loads, and can use baked code by its path', () => {
   const outside = makeFolder({
     'config.cjs': 'module.exports = (file) => require(file).value + require("fs").readFileSync(file, "utf8").length;',
-    'config.mjs':
-      'import { statSync } from "node:fs"; export default async (file) => (await import(file)).state.count + statSync(file).size;',
+    'config.mjs': `import { statSync } from 'node:fs'; import { pathToFileURL } from 'node:url';
+      export default async (file) => (await import(pathToFileURL(file))).state.count + statSync(file).size;`,
   });
   assertAsUnderNode(
     {
@@ -96,7 +97,7 @@ test('code on the real disk loads, and can use baked code by its path', () => {
         console.log(require(process.argv[2] + '/config.cjs')(require.resolve('./value.js')));
         import('./state.mjs').then(async ({ state }) => {
           state.count = 100;
-          console.log(await (await import(process.argv[2] + '/config.mjs')).default(require.resolve('./state.mjs')));
+          console.log(await (await import(require('url').pathToFileURL(process.argv[2] + '/config.mjs'))).default(require.resolve('./state.mjs')));
         });`,
       'value.js': 'exports.value = 1;',
       'state.mjs': 'export const state = { count: 0 };',
@@ -128,8 +129,8 @@ test('a stack trace names the file, the line and the column', () => {
       'import os from "os";\nimport {\n  sep,\n} from "path";\nexport function fail() { throw new Error(os.EOL + sep); }\nfail();',
   });
   const { stdout, stderr, status } = run(executable);
-  assert.match(stdout, /\(\/__baked__\/app\/a\.cjs:1000:8\)/);
-  assert.match(stderr, /at fail \(file:\/\/\/__baked__\/app\/b\.mjs:5:32\)/);
+  assert.match(withSlashes(stdout), /\((\w:)?\/__baked__\/app\/a\.cjs:1000:8\)/);
+  assert.match(stderr, /at fail \(file:\/\/\/(\w:\/)?__baked__\/app\/b\.mjs:5:32\)/);
   assert.equal(status, 1);
 });
 

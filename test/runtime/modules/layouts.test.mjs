@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { assertAsUnderNode, privateFiles } from '../../support/as-under-node.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 import { installPackages } from '../../support/packages.mjs';
 
-test('an npm workspace keeps its links and its places', () => {
+test('an npm workspace keeps its links and its places', withLinks, () => {
   const folder = makeFolder({
     'package.json': { private: true, workspaces: ['packages/*'] },
     'packages/api/package.json': { name: 'api', version: '1.0.0', dependencies: { '@shop/lib': '*' } },
@@ -18,7 +18,7 @@ test('an npm workspace keeps its links and its places', () => {
     'packages/lib/.env': 'SECRET=1',
     'packages/other/package.json': { name: 'other', version: '1.0.0' },
   });
-  execFileSync('npm', ['install', '--offline', '--no-audit', '--no-fund'], { cwd: folder, stdio: 'pipe' });
+  execSync('npm install --offline --no-audit --no-fund', { cwd: folder, stdio: 'pipe' });
   const { executable } = assertAsUnderNode(folder, { main: 'packages/api/index.js' });
   assert.deepEqual(
     privateFiles(executable).filter((file) => /other|\.env/.test(file)),
@@ -26,7 +26,7 @@ test('an npm workspace keeps its links and its places', () => {
   );
 });
 
-test("pnpm's layout works, with addons that find their libraries through its links", () => {
+test("pnpm's layout works, with addons that find their libraries through its links", withLinks, () => {
   const pnpm = path.join(installPackages({ pnpm: '9.15.9' }), 'node_modules/pnpm/bin/pnpm.cjs');
   const folder = makeFolder({
     'package.json': { dependencies: { sharp: '0.34.5', pino: '9.14.0', 'pino-pretty': '13.1.1' } },
@@ -43,7 +43,7 @@ test("pnpm's layout works, with addons that find their libraries through its lin
   assert.match(assertAsUnderNode(folder).stdout, /MODULE_NOT_FOUND.*4/s);
 });
 
-test('a package that is linked from elsewhere finds its own dependencies, and leaves no path behind', () => {
+test('a package that is linked from elsewhere finds its own dependencies, and leaves no path behind', withLinks, () => {
   const elsewhere = makeFolder({
     'secret-place/packages/tool/package.json': { name: 'tool', dependencies: { hoisted: '1' } },
     'secret-place/packages/tool/index.js': 'module.exports = require(["hoisted"].join(""));',
@@ -57,7 +57,7 @@ test('a package that is linked from elsewhere finds its own dependencies, and le
   assert.equal(fs.readFileSync(executable).includes('secret-place'), false);
 });
 
-test('a node_modules that is itself a link works', () => {
+test('a node_modules that is itself a link works', withLinks, () => {
   const elsewhere = makeFolder({
     'node_modules/a/index.js': 'module.exports = require("b" + "");',
     'node_modules/a/package.json': {},
@@ -84,7 +84,7 @@ test('code and assets beside the app keep their relative places', () => {
   );
 });
 
-test("in a pnpm workspace, a package finds the app's plug-in by the store's own links", () => {
+test("in a pnpm workspace, a package finds the app's plug-in by the store's own links", withLinks, () => {
   const stored = (name) => `node_modules/.pnpm/${name}@1/node_modules/${name}`;
   assertAsUnderNode(
     {

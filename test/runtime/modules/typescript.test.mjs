@@ -4,9 +4,9 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { buildFiles, buildIn } from '../../support/as-under-node.mjs';
 import { cli, run } from '../../support/executables.mjs';
-import { makeFolder } from '../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../support/folders.mjs';
 import { installPackages } from '../../support/packages.mjs';
-import { root } from '../../support/programs.mjs';
+import { root, withSlashes } from '../../support/programs.mjs';
 
 const project = (type) => ({
   'package.json': { type },
@@ -41,13 +41,16 @@ for (const type of ['commonjs', 'module']) {
   test(`TypeScript in a ${type} package runs, and its stack names the original line`, () => {
     const { stdout, stderr } = run(buildFiles(project(type)).executable);
     assert.equal(stdout, 'Oven 1 false\nrye\n', stderr);
-    assert.match(stderr, /Oven\.burn \((file:\/\/)?\/__baked__\/app\/src\/lib\/oven\/index\.ts:9:11\)/);
+    assert.match(
+      withSlashes(stderr),
+      /Oven\.burn \((file:\/\/)?(\/?\w:)?\/__baked__\/app\/src\/lib\/oven\/index\.ts:9:11\)/,
+    );
   });
 
   test(`dev runs the same ${type} project unpacked`, () => {
     const { stdout, stderr, status } = cli(['dev', '.'], { cwd: makeFolder(project(type)) });
     assert.equal(stdout, 'Oven 1 false\nrye\n', stderr);
-    assert.match(stderr, /oven\/index\.ts:9:11/);
+    assert.match(withSlashes(stderr), /oven\/index\.ts:9:11/);
     assert.equal(status, 1);
   });
 }
@@ -69,7 +72,7 @@ test('--enable-source-maps applies the maps of JavaScript that was compiled befo
     '.',
     '--node-option=--enable-source-maps',
   ]);
-  assert.match(run(executable).stderr, /\/__baked__\/app\/src\/main\.ts:42:1/);
+  assert.match(withSlashes(run(executable).stderr), /\/__baked__\/app\/src\/main\.ts:42:1/);
 });
 
 test('a hook that compiles TypeScript does not get it a second time', () => {
@@ -122,20 +125,24 @@ for (const [version, packages] of [
   [5, () => installPackages({ typescript: '5.9.3' })],
   [7, () => root],
 ]) {
-  test(`decorators get their metadata from the project's TypeScript ${version}, and never a stale one`, () => {
-    const folder = makeFolder(decorated);
-    fs.mkdirSync(path.join(folder, 'node_modules'));
-    const typescript = 'node_modules/typescript';
-    fs.symlinkSync(path.join(packages(), typescript), path.join(folder, typescript), 'junction');
-    const { stdout, stderr } = run(buildIn(folder).executable);
-    assert.equal(stdout, 'String,Object,Number,Oven\n', stderr);
-    assert.match(stderr, /Loaf\.bake \(.*app.index\.ts:3:/);
-    fs.writeFileSync(path.join(folder, 'id.d.ts'), 'export type Id = boolean;');
-    assert.equal(run(buildIn(folder).executable).stdout, 'Boolean,Object,Number,Oven\n');
-    assert.equal(cli(['dev', '.'], { cwd: folder }).stdout, 'Boolean,Object,Number,Oven\n');
-    fs.copyFileSync(path.join(folder, 'index.ts'), path.join(folder, 'apart.ts'));
-    assert.match(cli(['build', 'apart.ts'], { cwd: folder }).stderr, /apart\.ts" has decorators.*does not compile/);
-  });
+  test(
+    `decorators get their metadata from the project's TypeScript ${version}, and never a stale one`,
+    withLinks,
+    () => {
+      const folder = makeFolder(decorated);
+      fs.mkdirSync(path.join(folder, 'node_modules'));
+      const typescript = 'node_modules/typescript';
+      fs.symlinkSync(path.join(packages(), typescript), path.join(folder, typescript), 'junction');
+      const { stdout, stderr } = run(buildIn(folder).executable);
+      assert.equal(stdout, 'String,Object,Number,Oven\n', stderr);
+      assert.match(stderr, /Loaf\.bake \(.*app.index\.ts:3:/);
+      fs.writeFileSync(path.join(folder, 'id.d.ts'), 'export type Id = boolean;');
+      assert.equal(run(buildIn(folder).executable).stdout, 'Boolean,Object,Number,Oven\n');
+      assert.equal(cli(['dev', '.'], { cwd: folder }).stdout, 'Boolean,Object,Number,Oven\n');
+      fs.copyFileSync(path.join(folder, 'index.ts'), path.join(folder, 'apart.ts'));
+      assert.match(cli(['build', 'apart.ts'], { cwd: folder }).stderr, /apart\.ts" has decorators.*does not compile/);
+    },
+  );
 }
 
 test('decorators that need metadata fail the build where TypeScript is not installed', () => {

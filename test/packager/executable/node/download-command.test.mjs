@@ -11,7 +11,7 @@ import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { command } from '../../../support/executables.mjs';
 import { makeFolder } from '../../../support/folders.mjs';
-import { needs } from '../../../support/programs.mjs';
+import { needs, onPosix } from '../../../support/programs.mjs';
 import { listen, startMirror, tinyRelease } from './mirror.mjs';
 
 const files = await tinyRelease('98.1.0');
@@ -24,7 +24,7 @@ function startBuild(variables) {
   return { child, cached: () => fs.readdirSync(path.join(cache, 'node')) };
 }
 
-test('Ctrl-C in the middle of a download leaves nothing in the cache', async (t) => {
+test('Ctrl-C in the middle of a download leaves nothing in the cache', onPosix, async (t) => {
   await startMirror(t, files, ({ url }, response) => {
     if (!url.endsWith('.tar.gz')) return false;
     response.write('the start', () => child.kill('SIGINT'));

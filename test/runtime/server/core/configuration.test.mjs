@@ -9,7 +9,7 @@ import { createApp, sessions } from 'baked-pack/server';
 import { WebSocket } from 'ws';
 import { run, serve } from '../../../support/executables.mjs';
 import { makeFolder } from '../../../support/folders.mjs';
-import { findProgram, needs, root } from '../../../support/programs.mjs';
+import { findProgram, needs, onPosix, root } from '../../../support/programs.mjs';
 import { SECRET, startApp, until } from '../start-app.mjs';
 
 /** Returns the path of a program with this code, in which `server` is baked-pack/server. */
@@ -71,7 +71,7 @@ test('the logger gets every line, and NODE_ENV chooses the detail of errors', as
   }
 });
 
-test('SIGTERM closes WebSockets with 1001 and exits 0', async (t) => {
+test('SIGTERM closes WebSockets with 1001 and exits 0', onPosix, async (t) => {
   const { port, stop } = await start(t, program(`server.createApp().ws('/', { open() {} }).run();`));
   const client = new WebSocket(`ws://127.0.0.1:${port}`);
   await once(client, 'open');

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { onPosix } from '../../../support/programs.mjs';
 import { connect, expect, open, send, start, until } from '../static/client.mjs';
 import { LOCAL, startApp } from './app.mjs';
 
@@ -78,7 +79,7 @@ test('a log that nobody reads any more does not end the server', async (t) => {
   for (let round = 0; round < 5; round++) expect(await send(app.port, '/'), 200);
 });
 
-test('lines are dropped, not hoarded, while the reader of the log is stuck', async (t) => {
+test('lines are dropped, not hoarded, while the reader of the log is stuck', onPosix, async (t) => {
   const app = await startApp(t, [...LOCAL, '--access-log']);
   const path = `/${'a'.repeat(15_000)}`;
   app.child.stdout.pause();

@@ -96,7 +96,7 @@ test("the app's own flags are in --help, and it gets their values", async (t) =>
   assert.equal(status, 0);
   assert.match(
     stdout,
-    /^Usage: node app.cjs \[options\]\n.*-p, --port PORT .*-g, --greeting TEXT +What to say \(default: hi\)\n/s,
+    /^Usage: node(\.exe)? app.cjs \[options\]\n.*-p, --port PORT .*-g, --greeting TEXT +What to say \(default: hi\)\n/s,
   );
   const app = await startApp(t, [...LOCAL, '--loud', 'more'], { code });
   assert.equal(app.stdout, `hi true [ 'more' ]\nListening on http://127.0.0.1:${app.port}\n`);

@@ -4,6 +4,7 @@ import http from 'node:http';
 import { test } from 'node:test';
 import { listen } from 'baked-pack/server';
 import { WebSocket, WebSocketServer } from 'ws';
+import { onPosix } from '../../../support/programs.mjs';
 import { connect, expect, open, send, until } from '../static/client.mjs';
 import { LOCAL, startApp } from './app.mjs';
 
@@ -14,7 +15,7 @@ const refuses = (port) =>
   );
 
 for (const [mode, flags] of Object.entries({ 'one process': LOCAL, workers: [...LOCAL, '--workers', '2'] })) {
-  test(`SIGTERM stops accepting, lets a running request finish, and exits 0 (${mode})`, async (t) => {
+  test(`SIGTERM stops accepting, lets a running request finish, and exits 0 (${mode})`, onPosix, async (t) => {
     const app = await startApp(t, flags);
     const held = send(app.port, '/held', { connection: 'keep-alive' });
     const release = await app.holding();
@@ -26,7 +27,7 @@ for (const [mode, flags] of Object.entries({ 'one process': LOCAL, workers: [...
     assert.deepEqual([await app.ended, app.stderr], [[0, null], '']);
   });
 
-  test(`a request that outlasts the timeout is cut, with a warning (${mode})`, async (t) => {
+  test(`a request that outlasts the timeout is cut, with a warning (${mode})`, onPosix, async (t) => {
     const app = await startApp(t, [...flags, '--shutdown-timeout', '0.2']);
     const cut = assert.rejects(send(app.port, '/held'), { code: 'ECONNRESET' });
     await app.holding();
@@ -36,7 +37,7 @@ for (const [mode, flags] of Object.entries({ 'one process': LOCAL, workers: [...
     assert.match(app.stderr, /^warning: The shutdown timeout is over/);
   });
 
-  test(`clients that keep their connections busy lose no request (${mode})`, async (t) => {
+  test(`clients that keep their connections busy lose no request (${mode})`, onPosix, async (t) => {
     const app = await startApp(t, flags);
     let answered = 0;
     const client = async () => {
@@ -48,7 +49,7 @@ for (const [mode, flags] of Object.entries({ 'one process': LOCAL, workers: [...
   });
 }
 
-test('idle connections do not hold up the exit, but a half-sent request and a slow download do', async (t) => {
+test('idle connections do not hold up the exit, but a half-sent request and a slow download do', onPosix, async (t) => {
   const app = await startApp(t, [...LOCAL, '--shutdown-timeout', '600']);
   const halfSent = await connect(app.port, 'GET / HTTP/1.1\r\n');
   const download = await open(app.port, '/large');
@@ -63,7 +64,7 @@ test('idle connections do not hold up the exit, but a half-sent request and a sl
   assert.deepEqual(await app.ended, [0, null]);
 });
 
-test('connections that wait in the backlog at SIGTERM are served', async (t) => {
+test('connections that wait in the backlog at SIGTERM are served', onPosix, async (t) => {
   const app = await startApp(t, LOCAL);
   app.child.kill('SIGSTOP');
   const sockets = await Promise.all(Array.from({ length: 100 }, () => connect(app.port, 'GET / HTTP/1.0\r\n\r\n')));
@@ -73,7 +74,7 @@ test('connections that wait in the backlog at SIGTERM are served', async (t) => 
   for (const answer of await Promise.all(answers)) assert.match(answer, /^HTTP\/1.1 200/);
 });
 
-test('a second Ctrl-C does not wait', async (t) => {
+test('a second Ctrl-C does not wait', onPosix, async (t) => {
   const app = await startApp(t, LOCAL);
   const cut = assert.rejects(send(app.port, '/held'));
   await app.holding();

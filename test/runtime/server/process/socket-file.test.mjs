@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { makeFolder } from '../../../support/folders.mjs';
+import { onPosix } from '../../../support/programs.mjs';
 import { send } from '../static/client.mjs';
 import { runApp, startApp } from './app.mjs';
 
@@ -10,7 +11,7 @@ const newPath = (files) => path.join(makeFolder(files), 'app.sock');
 const servedBy = async (socketPath) => Number((await send({ socketPath }, '/')).text);
 
 for (const [mode, flags] of Object.entries({ 'one process': [], workers: ['--workers', '2'] })) {
-  test(`a socket has its mode while it serves, and leaves nothing behind (${mode})`, async (t) => {
+  test(`a socket has its mode while it serves, and leaves nothing behind (${mode})`, onPosix, async (t) => {
     const socket = newPath();
     const app = await startApp(t, [...flags, '--socket-mode', '606'], { env: { BAKED_PACK_SOCKET: socket } });
     assert.ok(app.stdout.startsWith(`Listening on unix:${socket}`));
@@ -21,22 +22,29 @@ for (const [mode, flags] of Object.entries({ 'one process': [], workers: ['--wor
     assert.deepEqual(fs.readdirSync(path.dirname(socket)), []);
   });
 
-  test(`a path that a successor has taken over is left to it, and no request fails meanwhile (${mode})`, async (t) => {
-    const [socket, next] = [newPath(), newPath()];
-    const [old, successor] = [await startApp(t, [...flags, '--socket', socket]), await startApp(t, ['--socket', next])];
-    const client = async () => {
-      while (old.child.exitCode === null) await servedBy(socket);
-    };
-    const clients = Promise.all(Array.from({ length: 8 }, client));
-    await servedBy(socket);
-    fs.renameSync(next, socket);
-    old.child.kill();
-    await clients;
-    assert.equal(await servedBy(socket), successor.child.pid);
-  });
+  test(
+    `a path that a successor has taken over is left to it, and no request fails meanwhile (${mode})`,
+    onPosix,
+    async (t) => {
+      const [socket, next] = [newPath(), newPath()];
+      const [old, successor] = [
+        await startApp(t, [...flags, '--socket', socket]),
+        await startApp(t, ['--socket', next]),
+      ];
+      const client = async () => {
+        while (old.child.exitCode === null) await servedBy(socket);
+      };
+      const clients = Promise.all(Array.from({ length: 8 }, client));
+      await servedBy(socket);
+      fs.renameSync(next, socket);
+      old.child.kill();
+      await clients;
+      assert.equal(await servedBy(socket), successor.child.pid);
+    },
+  );
 }
 
-test('a live socket is an error, and a stale one is replaced', async (t) => {
+test('a live socket is an error, and a stale one is replaced', onPosix, async (t) => {
   const socket = newPath();
   const first = await startApp(t, ['--socket', socket]);
   const line = `error: The socket "${socket}" is already in use. Stop the other server, or choose another path.\n`;
@@ -49,7 +57,7 @@ test('a live socket is an error, and a stale one is replaced', async (t) => {
   assert.equal(await servedBy(socket), second.child.pid);
 });
 
-test('a file at the path is kept, and a path that cannot be bound is explained', () => {
+test('a file at the path is kept, and a path that cannot be bound is explained', onPosix, () => {
   const taken = newPath({ 'app.sock': 'precious' });
   assert.match(runApp(['--socket', taken]).stderr, /^error: ".*" exists and is no socket\. .*\n$/);
   assert.equal(fs.readFileSync(taken, 'utf8'), 'precious');

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { freePort } from '../../../support/executables.mjs';
 import { makeFolder } from '../../../support/folders.mjs';
+import { isWindows, onPosix } from '../../../support/programs.mjs';
 import { send, start, until } from '../static/client.mjs';
 import { LOCAL, runApp, startApp } from './app.mjs';
 
@@ -25,13 +26,16 @@ test('workers share the port, announce themselves once, and a dead one is replac
   assert.ok(![victim, survivor].includes(app.child.pid));
   process.kill(victim, 'SIGKILL');
   await until(() => app.stderr.endsWith('\n'));
-  assert.equal(app.stderr, `warning: Worker ${victim} ended (SIGKILL). Starting another.\n`);
+  assert.equal(
+    app.stderr,
+    `warning: Worker ${victim} ended (${isWindows ? 'exit code 1' : 'SIGKILL'}). Starting another.\n`,
+  );
   const now = await workersAt(app.port, 2);
   assert.ok(now.includes(survivor) && !now.includes(victim));
   assert.equal(app.stdout, `Listening on http://127.0.0.1:${app.port} (workers: 2)\n`);
 });
 
-test('the address comes back after the only worker has died', async (t) => {
+test('the address comes back after the only worker has died', onPosix, async (t) => {
   const socketPath = path.join(makeFolder(), 'app.sock');
   const port = await freePort();
   for (const [place, flags] of [
@@ -59,7 +63,7 @@ test('a failure at the start is one line, however many workers meet it', async (
   assert.match(crashed.stderr, /^error: A worker ended before it listened \(exit code 7\)\. .*\n$/);
 });
 
-test('a signal to every process, as from systemd, is one orderly shutdown', async (t) => {
+test('a signal to every process, as from systemd, is one orderly shutdown', onPosix, async (t) => {
   const app = await startApp(t, [...LOCAL, '--workers', '2']);
   const workers = await workersAt(app.port, 2);
   const held = send(app.port, '/held');
@@ -70,7 +74,7 @@ test('a signal to every process, as from systemd, is one orderly shutdown', asyn
   assert.deepEqual([await app.ended, app.stderr], [[0, null], '']);
 });
 
-test('a worker that hangs is killed after the timeout', async (t) => {
+test('a worker that hangs is killed after the timeout', onPosix, async (t) => {
   const app = await startApp(t, [...LOCAL, '--workers', '1', '--shutdown-timeout', '0'], {
     code: '{ onShutdown() { for (;;); } }',
   });

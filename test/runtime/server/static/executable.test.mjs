@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { packFiles, run, serve } from '../../../support/executables.mjs';
 import { makeFolder } from '../../../support/folders.mjs';
-import { needs } from '../../../support/programs.mjs';
+import { isWindows, needs } from '../../../support/programs.mjs';
 import { expect, open, send, until } from './client.mjs';
 import { GZIP, noise, PAGE, prose } from './sources.mjs';
 
@@ -31,6 +31,9 @@ async function startPacked(t, args, file = executable) {
   return Object.assign(send.bind(null, server.port), server);
 }
 
+/** Windows has no signal that a program could answer. */
+const STOPPED = isWindows ? [null, 'SIGTERM'] : [0, null];
+
 test('with no app, the executable serves its assets quietly and exits 0', async (t) => {
   const get = await startPacked(t, []);
   const { body } = expect(await get('/app.js', GZIP), 200, {
@@ -39,7 +42,7 @@ test('with no app, the executable serves its assets quietly and exits 0', async 
   });
   assert.deepEqual(zlib.gunzipSync(body), files['public/app.js']);
   for (const target of ['/.env', '/about', '/downloads/', '/orders']) expect(await get(target, PAGE), 404);
-  assert.deepEqual(await get.stop(), [0, null]);
+  assert.deepEqual(await get.stop(), STOPPED);
   assert.equal(get.output(), `Listening on ${get.url}\n`);
 });
 
@@ -53,11 +56,11 @@ test('an operator changes how it serves with flags', async (t) => {
   assert.equal((await get('/v1/orders', PAGE)).text, 'home');
   expect(await get('/up'), 200);
   await until(() => get.output().includes('GET /v1/about 200'));
-  assert.deepEqual(await get.stop(), [0, null]);
+  assert.deepEqual(await get.stop(), STOPPED);
 });
 
 test('it has a --help, and refuses what it does not understand', () => {
-  assert.match(run(executable, ['--help']).stdout, /^Usage: packed \[options\].*--port.*--overlay DIR/s);
+  assert.match(run(executable, ['--help']).stdout, /^Usage: packed(\.exe)? \[options\].*--port.*--overlay DIR/s);
   const mistakes = {
     8080: 'This server takes only flags, but got "8080". Run with --help for a list.',
     '--max-age=1d': `--max-age can't be "1d". Give a whole number of seconds, or "off".`,

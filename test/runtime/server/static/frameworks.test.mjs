@@ -12,6 +12,7 @@ import express from 'express';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
 import { packFiles, serve } from '../../../support/executables.mjs';
+import { withLinks } from '../../../support/folders.mjs';
 import { root } from '../../../support/programs.mjs';
 import { expect, open, send, start, until } from './client.mjs';
 import { GZIP, noise, PAGE, prose, watchedSource } from './sources.mjs';
@@ -64,7 +65,7 @@ const apps = {
 };
 
 for (const [name, code] of Object.entries(apps)) {
-  test(`${name} serves the baked files from a real executable`, async (t) => {
+  test(`${name} serves the baked files from a real executable`, withLinks, async (t) => {
     const files = {
       'package.json': { name: 'site', main: 'index.js' },
       'index.js': `const server = require('baked-pack/server');${code}`,

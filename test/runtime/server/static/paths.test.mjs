@@ -5,10 +5,13 @@ import { diskSource, memorySource } from 'baked-pack/runtime';
 import { serveStatic } from 'baked-pack/server';
 import fc from 'fast-check';
 import { createSite } from '#runtime/server/static/site';
-import { makeFolder } from '../../../support/folders.mjs';
+import { makeFolder, withLinks } from '../../../support/folders.mjs';
+import { isWindows } from '../../../support/programs.mjs';
 import { expect, startSite } from './client.mjs';
 import { PAGE } from './sources.mjs';
 
+/** Windows allows no "?" in a file's name. */
+const SIGNS = isWindows ? '#' : '?#';
 const files = {
   'index.html': 'home',
   'about.html': 'about',
@@ -19,7 +22,7 @@ const files = {
   'caf\u00e9/index.html': 'composed',
   'nai\u0308ve.txt': 'decomposed',
   '%41.txt': 'percent',
-  'a+b c?#.txt': 'signs',
+  [`a+b c${SIGNS}.txt`]: 'signs',
 };
 const sources = { memory: () => memorySource(files), disk: () => diskSource(makeFolder(files)) };
 
@@ -34,7 +37,7 @@ for (const [kind, source] of Object.entries(sources)) {
       '/cafe%CC%81/': 'composed',
       '/na%c3%afve.txt': 'decomposed',
       '/%2541.txt': 'percent',
-      '/a+b%20c%3F%23.txt': 'signs',
+      [`/a+b%20c${encodeURIComponent(SIGNS)}.txt`]: 'signs',
       '/about.html?%zz': 'about',
       'http://example.test/docs/?a': 'docs',
       'http://example.test': 'home',
@@ -59,7 +62,7 @@ test('broken escapes, bytes that are no UTF-8, and NUL get 400', async (t) => {
   }
 });
 
-test('a disk source serves no dotfile and nothing outside its root', async (t) => {
+test('a disk source serves no dotfile and nothing outside its root', withLinks, async (t) => {
   const folder = makeFolder({
     'secret.txt': 'secret',
     'site/.env': 'secret',
