@@ -1,3 +1,5 @@
+import nodePath from 'node:path';
+
 export type SystemCode =
   'EACCES' | 'EBADF' | 'EEXIST' | 'EINVAL' | 'EISDIR' | 'ENOENT' | 'ENOTDIR' | 'ENOTEMPTY' | 'EROFS' | 'EXDEV';
 
@@ -10,7 +12,10 @@ function describe(code: SystemCode): { errno: number; text: string } | undefined
 }
 
 /** An error in the shape that Node gives a failed system call. */
-export function systemError(code: SystemCode, syscall: string, path?: string, dest?: string): Error {
+export function systemError(code: SystemCode, syscall: string, from?: string, to?: string): Error {
+  // On Windows, Node names the path that it has resolved.
+  const resolves = process.platform === 'win32' && syscall !== 'watch';
+  const [path, dest] = [from, to].map((file) => (file && resolves ? nodePath.resolve(file) : file));
   const { errno, text } = describe(code) ?? {};
   const paths = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
   const error = Object.assign(new Error(`${code}: ${text}, ${syscall}${paths}`), { errno, code, syscall });

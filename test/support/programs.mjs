@@ -8,6 +8,9 @@ export const isWindows = process.platform === 'win32';
 /** What a build adds to an executable's name on this system. */
 export const EXE = isWindows ? '.exe' : '';
 
+/** The status and the signal of a server that `kill()` has stopped. Windows has no signal that a program could answer. */
+export const STOPPED = isWindows ? [null, 'SIGTERM'] : [0, null];
+
 /** Text with this system's paths, as POSIX writes them. */
 export const withSlashes = (text) => text.replaceAll(path.sep, '/');
 

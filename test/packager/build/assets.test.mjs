@@ -7,6 +7,7 @@ import { build, DuplicatePathError } from 'baked-pack';
 import { buildFiles, buildIn, privateFiles } from '../../support/as-under-node.mjs';
 import { cli, serve, testCache } from '../../support/executables.mjs';
 import { makeFolder, withLinks } from '../../support/folders.mjs';
+import { EXE } from '../../support/programs.mjs';
 
 process.env.BAKED_PACK_CACHE = testCache;
 
@@ -113,7 +114,7 @@ test('no output is baked into a later build, under any name', () => {
   ]) {
     assert.equal(cli(['build', '--assets', 'p', ...output], { cwd: folder }).status, 0);
   }
-  assert.deepEqual(pathsOf({ executable: path.join(folder, 'p/second') }), ['/index.html']);
+  assert.deepEqual(pathsOf({ executable: path.join(folder, `p/second${EXE}`) }), ['/index.html']);
 });
 
 test("the app's code and private files are not served, even from a folder that holds them", () => {

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { cli, command, pack, run, serve, testCache } from '../../support/executables.mjs';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
-import { onPosix, root } from '../../support/programs.mjs';
+import { EXE, onPosix, root } from '../../support/programs.mjs';
 
 const digestOf = (file) => createHash('sha256').update(fs.readFileSync(file)).digest('hex');
 const manyFunctions = (name) =>
@@ -119,8 +119,8 @@ test('parallel builds of one project share an empty cache', async () => {
     promisify(execFile)(process.execPath, [command, 'build', ...ARGS, '--out', out], { cwd: folder, env });
   await Promise.all(outputs.map(buildTo));
   await buildTo('after');
-  assert.equal(new Set([...outputs, 'after'].map((name) => digestOf(path.join(folder, name)))).size, 1);
-  assert.equal(run(path.join(folder, 'after')).stdout, 'first\n');
+  assert.equal(new Set([...outputs, 'after'].map((name) => digestOf(path.join(folder, name + EXE)))).size, 1);
+  assert.equal(run(path.join(folder, `after${EXE}`)).stdout, 'first\n');
 });
 
 test('build() prints nothing, reports progress, and leaves the process as it was', () => {
@@ -132,8 +132,8 @@ test('build() prints nothing, reports progress, and leaves the process as it was
       .then(({ executables: [{ file, size }] }) => console.log(JSON.stringify([file, size.total, tasks.has('Compressing'), process.listenerCount('SIGINT')])));`;
   const { stdout, stderr } = run(process.execPath, ['-e', script], {
     cwd: folder,
-    env: { BAKED_PACK_CACHE: testCache },
+    env: { ...process.env, BAKED_PACK_CACHE: testCache },
   });
-  const file = path.join(folder, 'dist/app');
+  const file = path.join(folder, `dist/app${EXE}`);
   assert.deepEqual([JSON.parse(stdout), stderr], [[file, fs.statSync(file).size, true, 0], '']);
 });

@@ -8,7 +8,7 @@ import { findApp } from '#packager/options/find-app';
 import { flagOf, OPTIONS } from '#packager/options/table';
 import { cli, command, freePort, testCache } from '../../support/executables.mjs';
 import { makeFolder, writeFiles } from '../../support/folders.mjs';
-import { needs, root, withSlashes } from '../../support/programs.mjs';
+import { EXE, needs, root, STOPPED, withSlashes } from '../../support/programs.mjs';
 
 const site = { 'public/a.txt': 'a', 'other/b.txt': 'b', 'app/index.js': '' };
 const assetsOf = (file) =>
@@ -36,12 +36,12 @@ test('options stand in package.json, as people save it, and flags win', () => {
   const json = JSON.stringify({ name: '@shop/till', 'baked-pack': { assets: '../public', quiet: true } }, null, 2);
   const folder = makeFolder({ ...site, 'app/package.json': `\uFEFF${json.replaceAll('\n', '\r\n')}` });
   assert.equal(cli(['build', 'app'], { cwd: folder }).stdout, '');
-  assert.deepEqual(assetsOf(path.join(folder, 'dist/till')), ['/a.txt']);
+  assert.deepEqual(assetsOf(path.join(folder, `dist/till${EXE}`)), ['/a.txt']);
   assert.match(
     cli(['build', 'app', '--assets', 'other', '--no-quiet'], { cwd: folder }).stdout,
-    /^Runs .*\nBaked .*\nData +till-data .*\n\.\/dist\/till {2}[\d.]+ MB, \S+\n {2}Node \S+ [\d.]+ MB, code .*B, assets .*B \(1 file\)\nBuilt in [\d.]+ s\n$/,
+    /^Runs .*\nBaked .*\nData +till-data .*\n\.\/dist\/till(\.exe)? {2}[\d.]+ MB, \S+\n {2}Node \S+ [\d.]+ MB, code .*B, assets .*B \(1 file\)\nBuilt in [\d.]+ s\n$/,
   );
-  assert.deepEqual(assetsOf(path.join(folder, 'dist/till')), ['/b.txt']);
+  assert.deepEqual(assetsOf(path.join(folder, `dist/till${EXE}`)), ['/b.txt']);
 });
 
 test('package.json may name the app too, so that "build" alone is enough', () => {
@@ -50,7 +50,7 @@ test('package.json may name the app too, so that "build" alone is enough', () =>
     'package.json': { 'baked-pack': { app: 'app', assets: ['public:/x'], out: 'shop' } },
   });
   assert.equal(cli(['build'], { cwd: folder }).status, 0);
-  assert.deepEqual(assetsOf(path.join(folder, 'shop')), ['/x/a.txt']);
+  assert.deepEqual(assetsOf(path.join(folder, `shop${EXE}`)), ['/x/a.txt']);
 });
 
 const saved = (options) => ({ 'package.json': { 'baked-pack': options } });
@@ -159,5 +159,5 @@ test('dev serves the assets live, with no install of baked-pack in the app', asy
   writeFiles(folder, { 'public/new.txt': 'live' });
   assert.equal(await (await fetch(`http://127.0.0.1:${port}/new.txt`)).text(), 'live');
   child.kill();
-  assert.deepEqual(await once(child, 'exit'), [0, null]);
+  assert.deepEqual(await once(child, 'exit'), STOPPED);
 });

@@ -11,7 +11,7 @@ import { CLOSED_MIRROR } from '../executable/node/mirror.mjs';
 import { onLinuxX64, realNode, startRealMirror } from '../executable/node/real-nodes.mjs';
 import { startWine } from './other-systems.mjs';
 
-// Plain JavaScript, since esbuild, which compiles TypeScript, doesn't start under Debian's wine.
+// Plain JavaScript, since esbuild, which compiles TypeScript, needs a library that Debian 12's wine lacks.
 const APP = {
   'app/package.json': { name: 'greeter', type: 'module', main: 'src/index.js' },
   'app/src/index.js': `import fs from 'node:fs';
@@ -73,4 +73,23 @@ test('on Windows, it builds and signs for Windows and Linux', {
   fs.chmodSync(linux, 0o755);
   assert.match(run(linux).stdout, /^Hello baker v22/);
   assert.match(fs.readFileSync(linux).subarray(-20).toString(), /signed *\r\n$/);
+});
+
+test('on Windows, baked files, the data folder and a failed build behave as here', {
+  skip: onLinuxX64.skip || needs('wine').skip,
+}, async (t) => {
+  const wine = startWine();
+  t.after(wine.stop);
+  const env = { CI: 'false', NODE_TEST_CONTEXT: undefined, TEST_SKIP_SLOW: 'true', LANG: 'C.UTF-8' };
+  for (const [name, only = '.'] of [
+    ['runtime/fs-view/same-as-node'],
+    ['runtime/fs-view/mounts'],
+    ['runtime/data/data-folder'],
+    ['packager/build/output', 'a failed build'],
+    ['packager/executable/node/download', 'leaves nothing'],
+  ]) {
+    const flags = ['--test-reporter=tap', `--test-name-pattern=${only}`];
+    const output = await wine.run([realNode('windows-x64'), ...flags, `test/${name}.test.mjs`], { cwd: root, env });
+    assert.match(output, /^# pass [1-9]/m);
+  }
 });

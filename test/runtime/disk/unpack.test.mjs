@@ -70,7 +70,7 @@ test('twenty copies can start at once', async () => {
   assert.deepEqual(drafts(env), []);
 });
 
-test('a copy that is killed halfway leaves no partial file, and the next one clears up', () => {
+test('a copy that is killed halfway leaves no partial file, and the next one clears up', onPosix, () => {
   const env = freshCache();
   assert.equal(start({ ...env, DIE_HALFWAY: '1' }).signal, 'SIGKILL');
   assert.equal(drafts(env).length, 1);
@@ -95,7 +95,7 @@ const damages = {
   },
 };
 for (const [name, damage] of Object.entries(damages)) {
-  test(`${name} is repaired`, () => {
+  test(`${name} is repaired`, onPosix, () => {
     const env = freshCache();
     damage(unpacked(env));
     const folder = unpacked(env);

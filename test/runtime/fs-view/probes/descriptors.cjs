@@ -48,7 +48,8 @@ module.exports = async ({ folder, probe, outcome }) => {
   ]);
   await probe('write', () => fs.writeSync(descriptor, 'x'));
   await probe('ftruncate', () => fs.ftruncateSync(descriptor));
-  await probe('fsync', () => fs.fsyncSync(descriptor));
+  // Windows refuses it for a file that is open only for reading.
+  if (process.platform !== 'win32') await probe('fsync', () => fs.fsyncSync(descriptor));
   fs.close(descriptor);
   await probe('closed twice', () => {
     const other = fs.openSync(small);
@@ -59,7 +60,7 @@ module.exports = async ({ folder, probe, outcome }) => {
     const opened = fs.openSync(folder, 'r');
     return [fs.fstatSync(opened), await outcome(() => fs.readSync(opened, four())), fs.closeSync(opened)];
   });
-  await probe('O_DIRECTORY', () => fs.openSync(small, fs.constants.O_DIRECTORY));
+  if (fs.constants.O_DIRECTORY) await probe('O_DIRECTORY', () => fs.openSync(small, fs.constants.O_DIRECTORY));
   await probe('open a missing file', () => fs.promises.open(`${folder}/missing`));
 
   for (const options of [

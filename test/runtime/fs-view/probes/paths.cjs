@@ -35,7 +35,8 @@ module.exports = async ({ folder, probe, inAllForms }) => {
     await inAllForms(name, 'stat', [`${folder}/${name}`]);
   }
   const climbingOut = `${folder}${'/..'.repeat(folder.split('/').length)}${process.cwd()}`;
-  await inAllForms('climbing out', 'stat', [climbingOut], (stats) => stats.ino === fs.statSync('.').ino);
+  if (process.platform !== 'win32')
+    await inAllForms('climbing out', 'stat', [climbingOut], (stats) => stats.ino === fs.statSync('.').ino);
 
   for (const name of ['stat', 'lstat']) await inAllForms('no entry', name, [places.missing, { throwIfNoEntry: false }]);
   for (const options of ['utf8', 'latin1', 'base64', { encoding: 'hex' }, { flag: 'rs' }, null, 'nonsense']) {

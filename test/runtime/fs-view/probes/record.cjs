@@ -55,7 +55,10 @@ module.exports = async function record(folder, groups) {
   }
   for (const group of groups) await group({ folder, scratch, probe, inAllForms, outcome });
   fs.rmSync(scratch, { recursive: true });
+  const inJson = (file) => JSON.stringify(file).slice(1, -1);
   const relative = require('node:path').relative('.', folder);
-  const text = JSON.stringify(results).replaceAll(relative, '<relative>').replaceAll(folder, '<folder>');
-  console.log(text.replaceAll(scratch, '<scratch>'));
+  const text = JSON.stringify(results)
+    .replaceAll(inJson(relative), '<relative>')
+    .replaceAll(inJson(folder), '<folder>');
+  console.log(text.replaceAll(inJson(process.cwd()), '<cwd>').replaceAll(scratch, '<scratch>'));
 };

@@ -6,6 +6,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { makeFolder } from '../../../support/folders.mjs';
+import { isWindows } from '../../../support/programs.mjs';
 import { gate, startApp, until } from '../start-app.mjs';
 
 const headers = { 'content-type': 'multipart/form-data; boundary=B' };
@@ -45,7 +46,7 @@ test('files arrive whole, in private temporary files that go afterwards', async 
       ['docs', 'up.txt', 'text/plain', 2],
     ],
     text: 'hi',
-    mode: fs.constants.S_IFREG | 0o600,
+    mode: fs.constants.S_IFREG | (isWindows ? 0o666 : 0o600),
   });
   await site.emptied();
   assert.ok(fs.readFileSync(kept).equals(content));

@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { packFiles, run, serve } from '../../../support/executables.mjs';
 import { makeFolder } from '../../../support/folders.mjs';
-import { isWindows, needs } from '../../../support/programs.mjs';
+import { needs, STOPPED } from '../../../support/programs.mjs';
 import { expect, open, send, until } from './client.mjs';
 import { GZIP, noise, PAGE, prose } from './sources.mjs';
 
@@ -30,9 +30,6 @@ async function startPacked(t, args, file = executable) {
   const server = await serve(t, file, args);
   return Object.assign(send.bind(null, server.port), server);
 }
-
-/** Windows has no signal that a program could answer. */
-const STOPPED = isWindows ? [null, 'SIGTERM'] : [0, null];
 
 test('with no app, the executable serves its assets quietly and exits 0', async (t) => {
   const get = await startPacked(t, []);
