@@ -31,7 +31,8 @@ test("pnpm's layout works, with addons that find their libraries through its lin
   const folder = makeFolder({
     'package.json': { dependencies: { sharp: '0.34.5', pino: '9.14.0', 'pino-pretty': '13.1.1' } },
     'index.js': `
-      const log = require('pino')({ base: null, timestamp: false, transport: { target: 'pino-pretty', options: { colorize: false } } });
+      // pino drops its last lines if the logger is collected before the exit.
+      globalThis.log = require('pino')({ base: null, timestamp: false, transport: { target: 'pino-pretty', options: { colorize: false } } });
       try { require('semver'); } catch (error) { log.info(error.code); }
       require('sharp')({ create: { width: 4, height: 2, channels: 3, background: 'red' } }).png().metadata().then(({ width }) => log.info(width));`,
   });
