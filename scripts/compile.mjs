@@ -4,7 +4,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import esbuild from 'esbuild';
 import { describePackages } from './vendored-packages.mjs';
@@ -117,7 +117,11 @@ function writeTypes() {
   execFileSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: ['ignore', 2, 2] });
 }
 
-const packager = (outputs) => ({ packages: 'external', plugins: [separate(outputs), directBuiltins] });
+// Every build needs tar-stream, and loading its 14 files apart would take a twentieth of a rebuild.
+const { dependencies } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
+const external = Object.keys(dependencies).filter((name) => name !== 'tar-stream');
+
+const packager = (outputs) => ({ external, plugins: [separate(outputs), directBuiltins] });
 const runtime = (outputs) => ({ plugins: [separate(outputs), vendor, directBuiltins] });
 const boot = { banner: { js: '(function boot(require, task) {' }, footer: { js: '})(require);' } };
 
@@ -128,6 +132,7 @@ await Promise.all([
     'cli.js',
     packager({ 'packager/cli/deploy': 'deploy.js', 'packager/cli/generate': 'generate.js' }),
   ),
+  bundle('packager/cli/launch.ts', 'launch.js', packager({})),
   bundle('packager/cli/deploy.ts', 'deploy.js', packager({})),
   bundle('packager/cli/generate.ts', 'generate.js', packager({})),
   bundle('packager/dev/hooks.ts', 'dev-hooks.js', packager({})),
@@ -148,5 +153,6 @@ await Promise.all([
 ]);
 await Promise.all([...libraries].map(bundleLibrary));
 describeParts();
+createRequire(import.meta.url)('../dist/launch.js').saveCode();
 if (process.argv.includes('--internals')) await compileInternals();
 if (process.argv.includes('--types')) writeTypes();
