@@ -1,6 +1,7 @@
 // An output is written under a temporary name beside its place, and appears by rename.
 import fs from 'node:fs';
 import path from 'node:path';
+import { foldersMade } from '../../runtime/data/made-folders';
 
 const DRAFT_NAME = /^\..*\.(\d+)\.tmp(\..*)?$/;
 let draftsMade = 0;
@@ -24,13 +25,13 @@ function removeWhere(folder: string, isOurs: (name: string, pid: number) => bool
 
 export class Draft {
   readonly file: string;
-  /** The outermost folder that had to be made for it. */
-  readonly #madeFolder: string | undefined;
+  /** Those that had to be made for it, innermost first. */
+  readonly #madeFolders: string[];
 
   constructor(readonly output: string) {
     const folder = path.dirname(output);
     const start = `.${path.basename(output)}.`;
-    this.#madeFolder = fs.mkdirSync(folder, { recursive: true });
+    this.#madeFolders = foldersMade(folder, fs.mkdirSync(folder, { recursive: true }));
     this.file = path.join(folder, `${start}baked-${draftsMade++}.${process.pid}.tmp`);
     // A build that was killed outright couldn't clean up.
     removeWhere(folder, (name, pid) => name.startsWith(`${start}baked-`) && !isRunning(pid));
@@ -52,14 +53,7 @@ export class Draft {
     const folder = path.dirname(this.output);
     try {
       removeWhere(folder, (name) => name.startsWith(path.basename(this.file)));
-      // On Windows, mkdir returns a path in its long form.
-      const lengthOf = (place: string): number => path.toNamespacedPath(place).length;
-      for (
-        let empty = folder;
-        this.#madeFolder && lengthOf(empty) >= lengthOf(this.#madeFolder);
-        empty = path.dirname(empty)
-      )
-        fs.rmdirSync(empty);
+      for (const empty of this.#madeFolders) fs.rmdirSync(empty);
     } catch {
       // The folder holds the output by now, or Windows still runs the program that was replaced.
     }

@@ -12,6 +12,8 @@ export const commandNamed = ({ bins }: Manifest, name: string): string | undefin
 
 export const calledName = (): string => basename(process.argv0, '.exe');
 
+export const isCalledByOtherName = (): boolean => calledName() !== basename(process.execPath, '.exe');
+
 /** A script may look for its files beside process.argv[1], so its link lies beside it, where that name is free. */
 export function linkOfCall(archive: Archive, { run, entry = '' }: Manifest): string {
   const beside = posix.join(entry, '..', calledName());
@@ -20,7 +22,7 @@ export function linkOfCall(archive: Archive, { run, entry = '' }: Manifest): str
 }
 
 export function withCommandLinks(archive: Archive, manifest: Manifest): Archive {
-  const ownLink = calledName() === basename(process.execPath, '.exe') ? undefined : linkOfCall(archive, manifest);
+  const ownLink = isCalledByOtherName() ? linkOfCall(archive, manifest) : undefined;
   function link(path: string): ArchiveEntry | undefined {
     if (path !== ownLink && !path.startsWith(LINKS)) return undefined;
     const name = posix.basename(path);

@@ -1,9 +1,7 @@
-// Decides what a process is for: the app, one of its commands, or standing in for `node`.
-import path from 'node:path';
 import { refuse } from '../children/env-files';
 import { AS_NODE, EARLIER_NODE_OPTIONS, RESTARTED, type Task, WORKING_FOLDER } from '../children/task';
 import { textOf } from '../modules/baked-code';
-import { calledName, commandNamed, linkOfCall } from './command-links';
+import { calledName, commandNamed, isCalledByOtherName, linkOfCall } from './command-links';
 import type { BootContext } from './context';
 import { enterFolder, startUp } from './start-up';
 
@@ -24,11 +22,7 @@ function chooseMain(context: BootContext): string {
   const command = commandNamed(manifest, name);
   // Without an app there is no main file, but cluster needs a name for one.
   const file = places.fileOf(command ?? manifest.entry ?? manifest.appFolder);
-  const isLinked =
-    manifest.entry !== undefined &&
-    name !== '' &&
-    name !== path.basename(process.execPath, '.exe') &&
-    !looksForItself(context);
+  const isLinked = manifest.entry !== undefined && name !== '' && isCalledByOtherName() && !looksForItself(context);
   process.argv[1] = command || isLinked ? places.bakedPath(linkOfCall(context.archive, manifest)) : file;
   return file;
 }

@@ -3,6 +3,7 @@ import fs = require('node:fs');
 
 import { FILES } from '../archive/baked-tree';
 import type { DataFolder } from '../data/data-folder';
+import { foldersMade } from '../data/made-folders';
 import type { Locator, Place } from './locator';
 import { realFs } from './real-fs';
 import { writeEntry } from './write-entry';
@@ -43,15 +44,10 @@ export function keepInData(place: Place, effect: Effect, locator: Locator): stri
 
 let isCopying = false;
 
-function makeFolderFor(place: Place, { data, paths }: Locator): void {
+function makeFolderFor(place: Place, { data }: Locator): void {
   const first = realFs.mkdirSync(place.absolute, { recursive: true });
   if (first === undefined || !place.mount?.isByName) return;
-  const made: string[] = [];
-  // On Windows, mkdir returns a path in its long form.
-  const lengthOf = (folder: string): number => paths.toNamespacedPath(folder).length;
-  for (let folder = place.absolute; lengthOf(folder) >= lengthOf(first); folder = paths.dirname(folder))
-    made.push(folder);
-  data?.attempt(() => data.madeFolders.add(made));
+  data?.attempt(() => data.madeFolders.add(foldersMade(place.absolute, first)));
 }
 
 /** The same for a path where baked files show through, whose writes go to that real place. */

@@ -18,6 +18,7 @@ import { isBuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
 import { dependenciesOf, isOwn } from '../disk-tree';
 import { isAddon } from '../native/binaries';
+import { HAS_ADDON } from '../packages/package-set';
 import { IS_CODE } from '../project/file-selection';
 import type { Tracing } from '../tracing';
 import type { SyntaxProblem } from './compile-module';
@@ -195,7 +196,7 @@ export class ModuleTracer {
     const root = project.packageOf(file);
     selection.bake(source);
     this.#bakeScope(file);
-    if (isAddon(file)) packages.carry(root, 'has an addon');
+    if (isAddon(file)) packages.carry(root, HAS_ADDON);
     if (!read) return undefined;
     if ('message' in read) {
       if (isOwn(file)) this.unresolved.addUnparsed(file, read, reach);

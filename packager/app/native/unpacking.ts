@@ -6,6 +6,7 @@ import { BuildError } from '../../messages/errors';
 import { shownPath } from '../../messages/shown-path';
 import { dependenciesOf, isOwn } from '../disk-tree';
 import type { TracedModule } from '../modules/module-graph';
+import { HAS_ADDON } from '../packages/package-set';
 import { isRecord } from '../project/app-data';
 import type { HandOver } from '../project/references';
 import type { Tracing } from '../tracing';
@@ -28,7 +29,6 @@ interface Need {
   readonly files: string[];
 }
 
-const ADDON = 'has an addon';
 const NAMED = 'was named with --unpack';
 
 const usesSqlite = ({ facts }: TracedModule): boolean => facts.loads.some(({ pattern }) => pattern === 'node:sqlite');
@@ -39,7 +39,7 @@ function usesNativeCode({ project, packages }: Tracing<'packages'>, module: Trac
   if (usesSqlite(module) || imported.some((file) => file.endsWith('.node'))) return true;
   const roots = new Set(imported.filter((file) => !isOwn(file)).map((file) => project.packageOf(file)));
   for (const folder of roots) {
-    if (packages.carried.get(folder)?.unpacked === ADDON) return true;
+    if (packages.carried.get(folder)?.unpacked === HAS_ADDON) return true;
     for (const name of dependenciesOf(project.tree.packageIn(folder))) {
       const found = project.tree.findPackage(name, folder);
       if (found) roots.add(project.tree.realPath(found));
@@ -109,7 +109,7 @@ export function planUnpacking(
 ): Unpacking {
   const { project, graph, packages } = tracing;
   const { unpack, external } = project.settings;
-  const hasAddon = [...packages.carried.values()].some(({ unpacked }) => unpacked === ADDON);
+  const hasAddon = [...packages.carried.values()].some(({ unpacked }) => unpacked === HAS_ADDON);
   const needs = [
     ...forPackages(tracing),
     ...inDoubt(tracing, hasAddon),

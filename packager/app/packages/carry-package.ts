@@ -9,7 +9,7 @@ import type { Project } from '../project/project';
 import { GYP_LEFTOVERS, surveyProject, VERSION_CONTROL } from '../project/survey';
 import { withoutSecrets } from '../project/whole-project';
 import type { Tracing } from '../tracing';
-import type { CarriedPackage } from './package-set';
+import { type CarriedPackage, HAS_ADDON } from './package-set';
 import { builtForOtherPlatform, isNamedFor, platformPackagesMissing, withoutToolchain } from './platform-packages';
 
 /** The optional packages with the target's binaries that are not installed, where those of another platform are. */
@@ -52,9 +52,7 @@ function settleBinaries(
   const fitting = binaries.filter(({ fits }) => fits);
   const foreign = binaries.filter(({ fits }) => !fits);
   if (fitting.length > 0)
-    carried.unpacked ??= fitting.some(({ source }) => isAddon(source.file))
-      ? 'has an addon'
-      : 'has a program or a library';
+    carried.unpacked ??= fitting.some(({ source }) => isAddon(source.file)) ? HAS_ADDON : 'has a program or a library';
 
   // What the app would load or run under `node` here has to have a counterpart for the target.
   const usedHere = foreign.find(

@@ -4,6 +4,9 @@ import type { DiskFile } from '../../disk/disk-file';
 import { isOwn } from '../disk-tree';
 import type { Project } from '../project/project';
 
+/** A reason to carry a package and to unpack it, which also means that the app needs real paths. */
+export const HAS_ADDON = 'has an addon';
+
 export interface CarriedPackage {
   readonly name: string;
   readonly folder: string;
