@@ -80,6 +80,8 @@ test('"cache clear" deletes what builds put there, and nothing else', () => {
 
 test("a cache folder that can't be written is named", () => {
   const cwd = makeFolder({ 'index.js': '' });
-  const { stderr } = cli(['build', '.'], { cwd, env: { BAKED_PACK_CACHE: `${cwd}/index.js/x` } });
+  const cache = path.join(cwd, 'index.js/x');
+  const { stderr } = cli(['build', '.'], { cwd, env: { BAKED_PACK_CACHE: cache } });
+  assert.ok(stderr.startsWith(`error: The cache folder "${cache}" can't`), stderr);
   assert.match(stderr, /^error: The cache folder ".*index\.js.x" can't be used: .*\n {2}Set BAKED_PACK_CACHE/);
 });

@@ -49,7 +49,7 @@ test('the executable stands in for node in every way of starting a child', () =>
         node('--import', require('url').pathToFileURL(require.resolve('./preload.js')).href, '--', child, '-x');
         node('-p', '[1 + 1, process.argv.slice(1), typeof os.EOL]', 'word');
         node('--input-type=module', '-e', 'console.log(await 3)');
-        console.log(String(cp.execFileSync(process.execPath, ['--version'])).trim());
+        console.log(String(cp.execFileSync(process.execPath, ['--version'])).replace(process.platform === 'win32' ? '\\r' : '', ''));
         node();
         node(process.argv[2] + '/tool.js');
         node(process.argv[2] + '/tool.mjs');
