@@ -78,12 +78,12 @@ export const nestProject = () =>
       NestFactory.create(Shop).then((app) => app.useGlobalPipes(new ValidationPipe()).listen(process.env.PORT));`,
   });
 
-/** Each request adds a row to a database beside the code, and is answered with their number. */
+/** Each request adds a row to a database beside the code, and is answered with their number. It waits for no lock. */
 export const sqliteProject = () =>
   made({
     'package.json': { name: 'shop', scripts: { start: 'node index.js' }, dependencies: { libsql: '0.5.22' } },
     'index.js': `const db = new (require('libsql'))(require('path').join(__dirname, 'visits.db'));
-      db.exec('PRAGMA busy_timeout = 20000; CREATE TABLE IF NOT EXISTS visits (at)');
+      db.exec('CREATE TABLE IF NOT EXISTS visits (at)');
       const count = () => db.prepare('INSERT INTO visits VALUES (1)').run().lastInsertRowid;
       require('http').createServer((req, res) => res.end(String(count()))).listen(Number(process.env.PORT) || 3000, '127.0.0.1');`,
   });

@@ -13,11 +13,14 @@ function variableSteps({ config }: Job): Plan {
   });
 }
 
-function switchSteps({ config: { health, timeouts } }: Job, release: string): Plan {
+function switchSteps({ config: { health, overlap, timeouts } }: Job, release: string, migration?: string): Plan {
+  const stop = `${timeouts.drain} s to finish its requests, then SIGTERM, and SIGKILL ${timeouts.stop} s later`;
   return [
+    overlap === false && `Hold visitors, and give the live release ${stop}`,
+    migration,
     `Start ${release}, and wait up to ${timeouts.start} s for GET ${health ?? '/'} to pass`,
     'Switch "current" to it, and check it again',
-    `Give the old one ${timeouts.drain} s to finish its requests, then SIGTERM, and SIGKILL ${timeouts.stop} s later`,
+    overlap !== false && `Give the old one ${stop}`,
   ];
 }
 
@@ -42,8 +45,7 @@ export function planDeploy(job: Job): Plan {
     executable ? `Take ${executable}` : `Build ${source} ${base}`,
     'Upload it as a new release, and verify its checksum',
     ...variableSteps(job),
-    config.migrate && `Run the migration hook: ${config.migrate.trim()}`,
-    ...switchSteps(job, 'the release'),
+    ...switchSteps(job, 'the release', config.migrate && `Run the migration hook: ${config.migrate.trim()}`),
     ...readCrontab(config.crontab).map(({ schedule, command }) => `Install in the crontab: ${schedule} ${command}`),
     `Remove all releases but ${config.keep}`,
   ];

@@ -93,6 +93,10 @@ export class Entry {
     return choices.find((choice) => choice === this.text()) ?? this.refuse(suggest(this.text(), choices));
   }
 
+  boolean(): boolean {
+    return this.oneOf(['true', 'false']) === 'true';
+  }
+
   /** One value counts as a list of one. */
   list(): Entry[] {
     if (!isSeq(this.#node)) return [this];

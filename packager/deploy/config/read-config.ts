@@ -11,7 +11,7 @@ import { readVariables } from './variables';
 export const CONFIG_NAME = 'deploy.yml';
 
 const KEYS = [
-  ...['name', 'app', 'assets', 'keep', 'args', 'health', 'port', 'start', 'migrate', 'crontab'],
+  ...['name', 'app', 'assets', 'keep', 'args', 'health', 'port', 'start', 'overlap', 'migrate', 'crontab'],
   ...['timeouts', 'variables', 'environments'],
 ] as const;
 
@@ -35,7 +35,8 @@ export function readDeployConfig(file: string): DeployConfig {
     file: path.resolve(file),
     name,
     app: onlyAssets ? undefined : (readLocalPath(settings.app, base) ?? usualApp(base)),
-    start: settings.start ? settings.start.oneOf(['true', 'false']) === 'true' : undefined,
+    start: settings.start?.boolean(),
+    overlap: settings.overlap?.boolean(),
     port: settings.port?.integer(1, 65_535),
     assets,
     keep: settings.keep?.integer(1, KEEP.max) ?? KEEP.usual,

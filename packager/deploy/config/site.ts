@@ -9,7 +9,7 @@ interface SiteEntries {
 }
 
 export function readSite({ nginx, tls }: SiteEntries, url: URL | undefined, base: string): Site | undefined {
-  if (nginx?.isText && nginx.oneOf(['true', 'false']) === 'false') {
+  if (nginx?.isText && !nginx.boolean()) {
     return tls?.fail('"tls" is for the nginx site, which is turned off.', 'Remove "tls" or "nginx: false".');
   }
   if (!url) return (nginx ?? tls)?.fail('An nginx site needs a "url".', 'Add one to this environment.');

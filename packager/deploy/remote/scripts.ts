@@ -19,8 +19,12 @@ const SHARED_PARTS = [
   'crontab',
   'install',
   'database',
+  'health',
+  'switch',
+  'overlap',
+  'hand-over',
 ];
-const VISIT_PARTS = ['health', 'survey', 'init', 'switch', 'deploy'];
+const VISIT_PARTS = ['survey', 'init', 'deploy'];
 
 export function readServerFile(name: string): string {
   // git may have given the files CRLF on Windows.
@@ -33,6 +37,7 @@ function library({ timeouts }: DeployConfig, { id, name, folder }: Environment, 
     environment: name,
     folder,
     start_timeout: timeouts.start,
+    drain_timeout: timeouts.drain,
     stop_timeout: timeouts.stop,
     env_program: readServerFile('env-file.awk'),
   });
@@ -45,6 +50,7 @@ export function toolVariables(config: DeployConfig, environment: Environment): S
   return {
     control_program: `${header}${library(config, environment, ['control'])}\ncontrol "$@"\n`,
     probe_program: readServerFile('probe.cjs'),
+    waiting_room_program: readServerFile('waiting-room.cjs'),
   };
 }
 
@@ -55,12 +61,12 @@ export function visitScript(
   variables: ShellVariables,
   commands: string,
 ): string {
-  const { keep, timeouts } = config;
+  const { keep, overlap, timeouts } = config;
   const inputs = {
     mark: MARK,
     entrance: environment.site && entranceOf(environment.site),
     keep,
-    drain_timeout: timeouts.drain,
+    overlap: overlap?.toString(),
     migrate_timeout: timeouts.migrate,
     ...variables,
   };

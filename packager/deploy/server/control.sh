@@ -18,6 +18,7 @@ control() {
       ;;
     supervise) supervise ;;
     keep) keep "$2" ;;
+    wait) attend_waiting_room "$2" ;;
     rotate-logs) rotate_logs ;;
     *) fail "There is no command \"$verb\"." 'Choose from: start, stop, run COMMAND, install.' ;;
   esac

@@ -59,10 +59,12 @@ deploy() {
   adopt_upload
   tidy_up
   install_tools
+  live_release >/dev/null || write_file "$config/hands-over" 644 ''
   add_variables
   make_release
   check_executable
   start_supervisor
+  make_way_for "$new"
   run_migration
   switch_to "$new"
   tidy_up

@@ -1,9 +1,4 @@
-# probe EXECUTABLE [VARIABLE=VALUE]...: replaces this process by the probe.
-probe() {
-  executable=$1
-  shift
-  cd "$folder/bin" && exec env NODE_OPTIONS='--require ./probe.cjs' "$@" "$executable"
-}
+probe() { run_tool probe.cjs "$@"; }
 
 # Prints what the release answers, and fails unless that is healthy.
 ask_health() (
@@ -58,16 +53,20 @@ check_health() {
   esac
 }
 
-# Whether the release has no open connection. Where the system doesn't tell, it counts as idle.
+# Prints a number for each open connection to the release, and nothing where the system doesn't tell.
 # A socket is listed by the name that it was bound to, which may be another in the same folder.
-has_no_connection() {
+list_connections() {
   if [ -r /proc/net/unix ]; then
-    # 00010000 is the flag of the listening socket itself.
-    ! grep -F " $releases/$1/" /proc/net/unix | grep -qv ' 00010000 '
+    # 00010000 is the flag of the listening socket itself. The number is 0 until the app has accepted the connection.
+    grep -F " $releases/$1/" /proc/net/unix | awk '$4 != "00010000" { print $7 }'
   else
-    [ "$(netstat -an -f unix 2>/dev/null | grep -cF " $releases/$1/")" -le 1 ]
-  fi
+    # Only the listening socket has an inode.
+    netstat -an -f unix 2>/dev/null | grep -F " $releases/$1/" | awk '$5 ~ /^0+$/ { print $1 }'
+  fi | sort -u
 }
+
+# Those in $lasting don't count.
+has_no_connection() { [ -z "$({ printf '%s\n' "$lasting" "$lasting" && list_connections "$1"; } | sort | uniq -u)" ]; }
 
 # The kernel's list can skip a line while sockets come and go, so it is read twice.
 is_idle() { has_no_connection "$1" && nap && has_no_connection "$1"; }

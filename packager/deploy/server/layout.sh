@@ -1,12 +1,13 @@
 # The app's folder, in layout version 1:
 #
 #   layout                   "1 NAME-ENVIRONMENT"
-#   current                  a link to the live release, or to config/empty; nginx connects to current/app.sock
-#   releases/DATE-TIME/      app, app.sock, app.log, settings, crontab, cache/,
+#   current                  a link to the live release, its waiting/ or config/empty; nginx connects to current/app.sock
+#   releases/DATE-TIME/      app, app.sock, app.log, settings, crontab, cache/, waiting/ (during a hand-over),
 #                            previous (the release that was live before), pending (until it has been live)
 #   shared/                  the app's working directory, with .env, log/ and its data folder, data/
-#   bin/                     control (this script) and probe.cjs
-#   config/                  what init wrote for the service, nginx and logrotate, and its own settings
+#   bin/                     control (this script), probe.cjs and waiting-room.cjs
+#   config/                  what init wrote for the service, nginx and logrotate, and its own settings;
+#                            hands-over, unless the site was first deployed when releases always overlapped
 #   run/                     locks, uploads and the identities of running processes
 set -u
 umask 022
@@ -14,6 +15,7 @@ PATH=$PATH:/usr/local/bin:/usr/local/sbin:/usr/sbin:/sbin
 
 LAYOUT_VERSION=1
 NO_RELEASE=config/empty
+WAITING_ROOM=waiting
 case $folder in /*) ;; *) folder=${HOME%/}/$folder ;; esac
 use_folder() {
   folder=$1
@@ -58,12 +60,23 @@ write_file() {
 
 install_tools() {
   write_file "$folder/bin/probe.cjs" 644 "$probe_program"
+  write_file "$folder/bin/waiting-room.cjs" 644 "$waiting_room_program"
   write_file "$control" 755 "$control_program"
 }
 
-live_release() {
-  link=$(readlink "$folder/current") && [ "${link%/*}" = releases ] && printf '%s\n' "${link##*/}"
+# run_tool FILE EXECUTABLE [VARIABLE=VALUE]...: replaces this process by a program of bin/, on the executable's Node.
+run_tool() {
+  tool=$1 executable=$2
+  shift 2
+  cd "$folder/bin" && exec env "NODE_OPTIONS=--require ./$tool" "$@" "$executable"
 }
+
+live_release() {
+  link=$(readlink "$folder/current") && link=${link%"/$WAITING_ROOM"} && [ "${link%/*}" = releases ] &&
+    printf '%s\n' "${link##*/}"
+}
+
+is_holding() { link=$(readlink "$folder/current") && [ "${link##*/}" = "$WAITING_ROOM" ]; }
 
 # Newest first.
 list_releases() {

@@ -48,6 +48,11 @@ wait_until() {
 # With a process group of its own, a program's children can be stopped with it. Not every system has setsid.
 setsid=$(command -v setsid)
 
+# Prints the PIDs in a process group, where there is a /proc. Zombies don't count, since in a container nothing may reap them.
+list_group() { grep -ls ") [^Z] [0-9]* $1 " /proc/[0-9]*/stat | cut -d / -f 3; }
+
+is_empty_group() { ! kill -s 0 -- "-$1" 2>/dev/null || { [ -r /proc/self/stat ] && [ -z "$(list_group "$1")" ]; }; }
+
 # SIGTERM, and SIGKILL after the timeout. Fails if SIGKILL was needed.
 stop_process() {
   is_running "$1" || return 0

@@ -17,6 +17,8 @@ supervise() {
   trap 'trap "" TERM INT; stop_every_release; exit 0' TERM INT
   trap '' HUP
   request=$(live_release)
+  # The power failed in a hand-over.
+  if is_holding && is_free lock; then point_current_at "releases/$request"; fi
   while :; do
     if [ -f "$releases/$request/app" ] && ! is_up "$request"; then
       "$control" keep "$request" </dev/null 3<&- &
@@ -80,15 +82,15 @@ start_supervisor() {
   case $service in
     systemd) as_root systemctl start "$id.service" ;;
     rc.d) as_root service "$rc_name" onestart ;;
-    *) detach_supervisor ;;
+    *) detach supervise ;;
   esac >/dev/null 2>&1 && wait_until "$start_timeout" is_held supervisor && return 0
   fail "The $service service $id is not running, and could not be started." \
     "Start it as root. If it is not installed: $init_remedy"
 }
 
-# Nothing of the login that starts it may reach the app.
-detach_supervisor() {
-  env -i "PATH=$PATH" "HOME=$HOME" "USER=$(id -un)" ${setsid:+"$setsid"} nohup "$control" supervise \
+# Runs bin/control apart from the login, nothing of which may reach the app.
+detach() {
+  env -i "PATH=$PATH" "HOME=$HOME" "USER=$(id -un)" ${setsid:+"$setsid"} nohup "$control" "$@" \
     </dev/null >>"$logs/supervisor.log" 2>&1 &
 }
 
@@ -99,16 +101,20 @@ start_release() {
   wait_until "$start_timeout" test -f "$run/$1.keeper"
 }
 
-stop_release() (
-  keeper=$(recorded "$1.keeper")
+# Not in a subshell, which would outlive a deployment that is killed, and stop what its successor starts.
+stop_release() {
+  keeper=$(recorded "$1.keeper") group=$(recorded "$1.app")
+  is_running "$group" || group=
   if is_running "$keeper"; then
     kill -s TERM "${keeper%%.*}"
     wait_until $((stop_timeout * 2 + 2)) has_ended "$keeper" || kill -s KILL "${keeper%%.*}"
   fi
   # The app is still there only if its keeper was killed.
   stop_process "$(recorded "$1.app")"
+  # Its children may still be writing.
+  [ -z "$group" ] || wait_until "$stop_timeout" is_empty_group "${group%%.*}" || kill -s KILL -- "-${group%%.*}"
   rm -f "$run/$1.keeper" "$run/$1.app" "$releases/$1/app.sock"
-)
+}
 
 stop_every_release() {
   stoppers=

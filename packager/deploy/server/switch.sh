@@ -1,10 +1,10 @@
-# At every moment `current` names a release that runs: the new one is healthy before the link moves, and the old one
-# is stopped only after that.
+# At every moment `current` names something that takes connections: the new release is healthy before the link moves,
+# and the old one is stopped only once the link has left it.
 
 # Long enough to catch an app that fails just after it listens, and for a connection under way to reach the old one.
 SETTLE_SECONDS=1
 
-# switch_to RELEASE: fails with the old release still serving.
+# switch_to RELEASE: fails with the old release still live.
 switch_to() {
   old=$(live_release)
   start_supervisor
@@ -12,16 +12,17 @@ switch_to() {
   say step "Starting $1"
   problem="the supervisor did not start it"
   { start_release "$1" && check_health "$1" && sleep "$SETTLE_SECONDS" && check_health "$1"; } || refuse_release "$1"
-  open_socket "$1"
-  point_current_at "releases/$1" || fail "\"$folder/current\" can't be replaced." 'Check the free space on the server.'
+  admit_visitors "$1" || fail "\"$folder/current\" can't be replaced." 'Check the free space on the server.'
   say step "Switched to $1"
   sleep "$SETTLE_SECONDS"
   if ! answer=$(ask_health "$1"); then
     problem="just after the switch, $answer"
-    if [ -n "$old" ]; then
-      point_current_at "releases/$old" && start_release "$old" && sleep "$SETTLE_SECONDS"
-    else
+    if [ -z "$old" ]; then
       point_current_at "$NO_RELEASE"
+    elif [ -d "$releases/$old/$WAITING_ROOM" ]; then
+      hold_visitors "$old"
+    else
+      point_current_at "releases/$old" && start_release "$old" && sleep "$SETTLE_SECONDS"
     fi
     refuse_release "$1"
   fi
@@ -30,7 +31,11 @@ switch_to() {
 
 refuse_release() {
   tail -c "+$log_start" "$logs/app-$1.log" 2>/dev/null | show_output
-  fail "Release $1 is not healthy: $problem." "$(what_is_live) Its log is \"$logs/app-$1.log\"."
+  advice=
+  if [ "$problem" = 'it exited' ] && [ -n "$old" ] && ! is_holding; then
+    advice=' If it needs a lock or a port that the old release has, set "overlap: false" in deploy.yml.'
+  fi
+  fail "Release $1 is not healthy: $problem." "$(what_is_live) Its log is \"$logs/app-$1.log\".$advice"
 }
 
 what_is_live() {
@@ -44,17 +49,28 @@ tidy_up() {
   for each in $(list_releases); do
     if [ "$each" = "$live" ]; then
       rm -f "$releases/$each/pending"
-      continue
+      # With visitors held, it may be half-way through stopping.
+      is_holding || continue
     fi
-    if is_up "$each"; then
-      say step "Stopping $each"
-      # An app with no SIGTERM handler would drop the requests that it is still answering.
-      wait_until "$drain_timeout" is_idle "$each"
-    fi
-    [ ! -f "$run/$each.keeper" ] || stop_release "$each"
+    retire "$each"
     [ ! -f "$releases/$each/pending" ] || remove_release "$each"
   done
+  if is_holding; then resume "$live"; fi
+  close_waiting_rooms
   rm -f "$run/output" "$run/answer"
+}
+
+retire() {
+  if is_up "$1"; then
+    say step "Stopping $1"
+    patience=$drain_timeout
+    if is_holding && [ -n "$lasting" ] && [ "$patience" -gt "$SHORT_DRAIN_SECONDS" ]; then
+      patience=$SHORT_DRAIN_SECONDS
+    fi
+    # An app with no SIGTERM handler would drop the requests that it is still answering.
+    wait_until "$patience" is_idle "$1"
+  fi
+  [ ! -f "$run/$1.keeper" ] || stop_release "$1"
 }
 
 # The rename first, so that half a release is never taken for a whole one.
@@ -84,6 +100,9 @@ rollback() {
   to=$(release_before "$from") ||
     fail "There is no release from before $from to return to." 'Deploy the version that you want.'
   check_env
+  install_tools
+  start_supervisor
+  make_way_for "$to"
   switch_to "$to"
   tidy_up
   install_crontab

@@ -46,6 +46,12 @@ test('--dry-run prints the plan without ssh, and no secret', () => {
   );
 });
 
+test('with "overlap: false", the plan stops the old release first', () => {
+  const app = makeFolder({ 'deploy.yml': `overlap: false\n${CONFIG}`, crontab: '' });
+  const steps = plan(app, ['--env', 'production']).match(/(?<=\d\. )\w+/g);
+  assert.deepEqual(steps, ['Build', 'Upload', 'Add', 'Hold', 'Run', 'Start', 'Switch', 'Remove']);
+});
+
 test('--env takes a name or a unique prefix', () => {
   const app = makeApp();
   assert.match(plan(app, ['--env', 'pro']), /The plan for production,/);

@@ -8,7 +8,7 @@ import { eventually, needsServer, startServer } from './support/server.mjs';
 
 test('a site from init to rollback', needsServer(), async (t) => {
   const server = await startServer(t);
-  const settings = { keep: 3, health: '/health', migrate: 'app note migrated', crontab: 'crontab' };
+  const settings = { keep: 3, overlap: true, health: '/health', migrate: 'app note migrated', crontab: 'crontab' };
   const project = makeProject(server, settings, { crontab: '0 3 * * * app note one\n' });
   const theirs = "MAILTO=''\n# caf\u00e9\n5 4 * * * backup # baked-pack:shop-production-2";
   server.sh(`echo "${theirs}" | crontab -`, 'deploy');

@@ -65,7 +65,7 @@ test('the rc.d script passes shellcheck, and starts the supervisor', needsServer
 });
 
 const BUSYBOX_TOOLS =
-  'sh awk sed grep find mv ln rm cat cmp cut sort tail wc date sleep env id readlink sync sha256sum';
+  'sh awk sed grep find mv ln rm cat cmp cut sort uniq tr head tail wc date sleep env id readlink sync sha256sum';
 const TOOL_SETS = {
   'BusyBox, without logrotate': `for tool in ${BUSYBOX_TOOLS}; do ln -s "$(command -v busybox)" /usr/local/bin/$tool; done
     rmdir /etc/logrotate.d`,
@@ -83,7 +83,7 @@ for (const [name, setUp] of Object.entries(TOOL_SETS)) {
     await project.deploy(plainApp('one'));
     const load = startLoad(t, server.url);
     await project.deploy(plainApp('two'));
-    await project.succeeds(['rollback']);
+    assert.match(await project.succeeds(['rollback']), /Holding visitors/);
     assert.deepEqual(await load.stop(), ['one', 'two']);
     assert.equal(JSON.parse(await textAt(`${server.url}/state`)).env.KEY, KEY);
     assert.match(await project.succeeds(['init']), /Nothing changed/);

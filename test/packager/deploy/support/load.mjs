@@ -35,6 +35,7 @@ export function startLoad(t, url) {
   const clients = Array.from({ length: CLIENTS }, (_, index) => client(index % 2 ? 300 : 0));
   t.after(() => (stopped = true));
   return {
+    answered: () => answers.length,
     async stop() {
       stopped = true;
       await Promise.all(clients);
