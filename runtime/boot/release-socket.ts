@@ -1,4 +1,4 @@
-// On a server that `baked-pack deploy` set up, two releases run side by side, and nginx reaches each by its socket.
+// On a server that `baked-pack deploy` set up, releases may run side by side, and nginx reaches each by its socket.
 // So an app's HTTP server gets a free port on loopback in place of its own, and answers on that socket too.
 import fs from 'node:fs';
 import type { ListenOptions, Server, Socket } from 'node:net';

@@ -68,7 +68,7 @@ retire() {
       patience=$SHORT_DRAIN_SECONDS
     fi
     # An app with no SIGTERM handler would drop the requests that it is still answering.
-    wait_until "$patience" is_idle "$1"
+    wait_until "$patience" is_idle "$1" || say step "Connections to $1 are still open after $patience s, and will be cut"
   fi
   [ ! -f "$run/$1.keeper" ] || stop_release "$1"
 }

@@ -102,13 +102,20 @@ test('an app that keeps files never runs twice at once', needsServer(), async (t
     live = await liveAfter(deployment);
   });
 
-  await t.test('and is cut when its time is up', async () => {
-    project.configure({ ...settings, timeouts: { drain: 2 } });
+  await t.test('and is cut when its time is up, as are later ones after a shorter wait', async () => {
+    project.configure({ ...settings, timeouts: { drain: 6 } });
     const socket = new WebSocket(server.url.replace('http', 'ws'));
     await once(socket, 'open');
     const closed = once(socket, 'close');
-    live = await project.deploy(shop());
+    const deployment = project.start();
+    await deployment.printed(ALONE);
+    const later = [];
+    const timer = setInterval(() => later.push(new WebSocket(socket.url).on('error', () => {})), 200);
+    await deployment.printed(/Holding visitors/).finally(() => clearInterval(timer));
+    live = await liveAfter(deployment);
+    assert.match((await deployment.ended).output, /still open after 5 s, and will be cut/);
     await closed;
+    for (const each of later) each.terminate();
     await settlesOn(live);
   });
 
