@@ -1,3 +1,4 @@
+// Decides what a process is for: the app, one of its commands, or standing in for `node`.
 import { refuse } from '../children/env-files';
 import { AS_NODE, EARLIER_NODE_OPTIONS, RESTARTED, type Task, WORKING_FOLDER } from '../children/task';
 import { textOf } from '../modules/baked-code';

@@ -10,7 +10,7 @@ export interface DeployConfig {
   readonly start: boolean | undefined;
   /** The port of the app's that nginx is to reach, if it has several. */
   readonly port: number | undefined;
-  /** Whether two releases may run at once. Undefined leaves that to whether the app has written files. */
+  /** Whether two releases may run at once. Undefined leaves that to whether the app keeps files. */
   readonly overlap: boolean | undefined;
   readonly keep: number;
   readonly args: readonly string[];

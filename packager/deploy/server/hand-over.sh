@@ -14,7 +14,7 @@ make_way_for() {
   # A WebSocket never ends by itself. That is found out here, while visitors are still served.
   lasting=$(list_connections "$old")
   wait_until "$drain_timeout" has_none_of_lasting "$old"
-  hold_visitors "$old" || fail "\"$folder/current\" can't be replaced." 'Check the free space on the server.'
+  hold_visitors "$old" || fail_to_switch
   retire "$old"
 }
 

@@ -12,7 +12,7 @@ switch_to() {
   say step "Starting $1"
   problem="the supervisor did not start it"
   { start_release "$1" && check_health "$1" && sleep "$SETTLE_SECONDS" && check_health "$1"; } || refuse_release "$1"
-  admit_visitors "$1" || fail "\"$folder/current\" can't be replaced." 'Check the free space on the server.'
+  admit_visitors "$1" || fail_to_switch
   say step "Switched to $1"
   sleep "$SETTLE_SECONDS"
   if ! answer=$(ask_health "$1"); then
@@ -28,6 +28,8 @@ switch_to() {
   fi
   rm -f "$releases/$1/pending"
 }
+
+fail_to_switch() { fail "\"$folder/current\" can't be replaced." 'Check the free space on the server.'; }
 
 refuse_release() {
   tail -c "+$log_start" "$logs/app-$1.log" 2>/dev/null | show_output
