@@ -95,8 +95,10 @@ test('the site passes a large session, compresses, and speaks HTTP/2', needsServ
     `require('http').createServer((req, res) => res.writeHead(200, ${headers}).end('0'.repeat(5000))).listen(80);`,
   );
   const session = http2.connect(url, { ca: server.read(tls.certificate) });
-  t.after(() => session.destroy());
   const [answer] = await once(session.request({ 'accept-encoding': 'gzip' }).resume(), 'response');
+  // Not in t.after: the server halts first, which may reset a connection that is still open.
+  session.close();
+  await once(session, 'close');
   assert.deepEqual([answer[':status'], answer['content-encoding'], answer['set-cookie'].length], [200, 'gzip', 3]);
 });
 
