@@ -1,4 +1,5 @@
 // The loader's entry: opens the archive, puts it behind `require`, and runs what this process or thread is for.
+import path from 'node:path';
 import { MANIFEST_PATH, type Manifest } from '../archive/manifest';
 import { openArchive } from '../archive/reader';
 import { FORMER_PATH, type Task } from '../children/task';
@@ -65,7 +66,11 @@ export function start(memory: ArrayBuffer, bootSource: string, workerTask?: Task
   const task = workerTask ?? taskOfProcess(context);
   if (!task) return;
   const { BAKED_PACK_SOCKET: socketFile, BAKED_PACK_MOVE_PORT: port } = process.env;
-  if (socketFile && port) context.system('seldom.js').moveListenerTo(socketFile, port);
+  if (socketFile && port) {
+    const { moveListenerTo, listWritesIn } = context.system('seldom.js');
+    moveListenerTo(socketFile, port);
+    places.onWrite = listWritesIn(path.dirname(socketFile));
+  }
   if (workerTask?.file) context.system('children.js').actAsFileWorker(workerTask.file);
   if (!manifest.entry && task.file === host.appFolder) context.system('serve-assets.js');
   else runTask(context, task);

@@ -32,6 +32,8 @@ export interface Surroundings {
   readonly data?: DataFolder;
   readonly workingFolder?: WorkingFolder;
   hintFor?(file: string): string;
+  /** Hears of each path on the real disk that is about to be written. */
+  readonly onWrite?: (file: string) => void;
 }
 
 const LONGEST_POSIX_PATH = 4095;
@@ -52,7 +54,7 @@ export class Locator {
 
   constructor(
     archive: Archive,
-    private readonly surroundings: Surroundings,
+    readonly surroundings: Surroundings,
     platform: NodeJS.Platform = process.platform,
   ) {
     this.#archive = archive;

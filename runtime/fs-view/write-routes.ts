@@ -19,13 +19,15 @@ export function explained(error: unknown, refusal: Refusal, place: Place): unkno
 }
 
 /** Refuses the write to `args[index]`, or gets the real disk ready for it. */
-export function guard(
-  args: unknown[],
-  index: number,
-  locator: Locator,
-  effect: Effect,
-  refusal: Refusal,
-): Job | undefined {
+export const guard: typeof prepare = (args, index, locator, effect, refusal) => {
+  const refused = prepare(args, index, locator, effect, refusal);
+  const { onWrite } = locator.surroundings;
+  const file = onWrite && !refused && effect !== 'change' && pathText(args[index]);
+  if (file) onWrite(file);
+  return refused;
+};
+
+function prepare(args: unknown[], index: number, locator: Locator, effect: Effect, refusal: Refusal): Job | undefined {
   const place = locator.locate(args[index]);
   if (!place?.mount) return passOn(args, index, place);
   const isAbsent = !place.isReal && !place.unfollowed && place.mount.kind !== 'overlay';

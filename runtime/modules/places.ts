@@ -28,6 +28,7 @@ export class Places {
   readonly startFolder: string | undefined;
   /** What the app's root is called, if that is a real path. */
   readonly realRoot: string | undefined;
+  onWrite: ((file: string) => void) | undefined;
   readonly #unpackedPackages = new Map<string, string>();
   readonly #linkedPackages = new Map<string, boolean>();
   #diskFolder: string | undefined;

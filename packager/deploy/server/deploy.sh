@@ -68,6 +68,7 @@ deploy() {
   run_migration
   switch_to "$new"
   tidy_up
+  warn_of_first_write
   install_crontab
   prune
   require_visitors "$new"

@@ -3,7 +3,8 @@
 #   layout                   "1 NAME-ENVIRONMENT"
 #   current                  a link to the live release, its waiting/ or config/empty; nginx connects to current/app.sock
 #   releases/DATE-TIME/      app, app.sock, app.log, settings, crontab, cache/, waiting/ (during a hand-over),
-#                            previous (the release that was live before), pending (until it has been live)
+#                            previous (the release that was live before), pending (until it has been live),
+#                            written (the files that the app has written)
 #   shared/                  the app's working directory, with .env, log/ and its data folder, data/
 #   bin/                     control (this script), probe.cjs and waiting-room.cjs
 #   config/                  what init wrote for the service, nginx and logrotate, and its own settings;

@@ -107,6 +107,7 @@ rollback() {
   make_way_for "$to"
   switch_to "$to"
   tidy_up
+  warn_of_first_write
   install_crontab
   require_visitors "$to"
   say fact "release=$to"

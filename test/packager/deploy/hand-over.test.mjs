@@ -203,3 +203,49 @@ test("a database outside the app's folders is noticed, and its writers end first
   project.configure({ overlap: true });
   await project.fails([], /EEXIST[\s\S]*it exited.\n.*set "overlap: false"/);
 });
+
+test("a file that is written outside the app's folders is noticed, in any way of writing", needsServer(), async (t) => {
+  const server = await startServer(t);
+  const project = makeProject(server);
+  const file = '/home/deploy/the café.json';
+  const writing = (code) => plainApp('up', `const file = '${file}'; ${code}`);
+  const noticed = /at a time, since .*"\/home\/deploy\/the caf\?\?\.json"/;
+  await project.succeeds(['init']);
+  server.sh(`mkdir ~/tmp; echo "TMPDIR=$HOME/tmp" >>${FOLDER}/shared/.env`, 'deploy');
+
+  const noData = `fs.writeFileSync(require('os').tmpdir() + '/draft', '');
+    fs.appendFileSync('${FOLDER}/shared/log/own.log', '.');
+    fs.mkdirSync('/home/deploy', { recursive: true });
+    fs.writeFileSync(file + '.lock', ''); fs.rmSync(file + '.lock');`;
+  await project.deploy(writing(noData));
+  for (const code of [
+    "fs.writeFileSync(file, '{}');",
+    "fs.promises.writeFile(file + '.new', '{}').then(() => fs.promises.rename(file + '.new', file));",
+    "process.chdir('/home/deploy'); fs.createWriteStream('the café.json').end('{}');",
+    `new (require('worker_threads').Worker)("require('fs').appendFileSync('${file}', '{}')", { eval: true });`,
+  ]) {
+    project.write({ 'index.js': writing(code) });
+    assert.doesNotMatch(await project.succeeds([]), /at a time|began to keep/, code);
+    project.write({ 'index.js': plainApp('only reads') });
+    assert.match(await project.succeeds([]), noticed, code);
+    if (code.includes('Worker')) assert.match(await project.succeeds([]), noticed, 'It has not written since.');
+    server.sh(`rm '${file}' ${FOLDER}/releases/*/written`);
+  }
+});
+
+test('a first write that falls into the switch brings a warning', needsServer(), async (t) => {
+  const server = await startServer(t);
+  const project = makeProject(server, { migrate: `while [ -e /srv/gate ]; do sleep 0.1; done` });
+  await project.succeeds(['init']);
+  const saves = "server.prependListener('request', (req) => req.method === 'PUT' && fs.writeFileSync('orders', '1'));";
+  const old = await project.deploy(plainApp('up', saves));
+  server.sh('touch /srv/gate');
+  const deployment = project.start();
+  await deployment.printed(/Running the migration/);
+  await textAt(server.url, { method: 'PUT' });
+  server.sh('rm /srv/gate');
+  const { status, output } = await deployment.ended;
+  assert.equal(status, 0, output);
+  assert.match(output, new RegExp(`${old} began to keep files during the switch, such as ".*/orders"`));
+  assert.match(await project.succeeds([]), ALONE);
+});
