@@ -2,10 +2,12 @@
 // So a release lists the files that it writes, a line each, in its own folder.
 import fs from 'node:fs';
 import path from 'node:path';
+import { OWN_FOLDER } from '../data/layout';
 
 /** For each thread. One that still exists is all that a deployment looks for. */
 const MOST_LISTED = 1000;
-const NOT_DATA = /\/(\.baked-pack-data|node_modules)\/|\n/;
+/** The last would break a line of the list. */
+const LEFT_OUT = [`/${OWN_FOLDER}/`, '/node_modules/', '\n'];
 const { appendFileSync } = fs;
 
 /** Returns the function to call with each path that the app writes to. */
@@ -19,7 +21,8 @@ export function listWritesIn(release: string): (file: string) => void {
     if (listed.size >= MOST_LISTED) return;
     try {
       const file = path.resolve(given);
-      if (listed.has(file) || NOT_DATA.test(file) || ignored.some((folder) => file.startsWith(folder))) return;
+      if (listed.has(file) || ignored.some((folder) => file.startsWith(folder))) return;
+      if (LEFT_OUT.some((part) => file.includes(part))) return;
       appendFileSync(path.join(release, 'written'), `${file}\n`, { mode: 0o600 });
       listed.add(file);
     } catch {

@@ -204,7 +204,7 @@ test("a database outside the app's folders is noticed, and its writers end first
   await project.fails([], /EEXIST[\s\S]*it exited.\n.*set "overlap: false"/);
 });
 
-test("a file that is written outside the app's folders is noticed, in any way of writing", needsServer(), async (t) => {
+test("a file that fs writes outside the app's folders is noticed", needsServer(), async (t) => {
   const server = await startServer(t);
   const project = makeProject(server);
   const file = '/home/deploy/the café.json';
@@ -218,19 +218,20 @@ test("a file that is written outside the app's folders is noticed, in any way of
     fs.mkdirSync('/home/deploy', { recursive: true });
     fs.writeFileSync(file + '.lock', ''); fs.rmSync(file + '.lock');`;
   await project.deploy(writing(noData));
+  assert.doesNotMatch(await project.succeeds([]), /at a time|began to keep/);
   for (const code of [
     "fs.writeFileSync(file, '{}');",
     "fs.promises.writeFile(file + '.new', '{}').then(() => fs.promises.rename(file + '.new', file));",
     "process.chdir('/home/deploy'); fs.createWriteStream('the café.json').end('{}');",
     `new (require('worker_threads').Worker)("require('fs').appendFileSync('${file}', '{}')", { eval: true });`,
   ]) {
+    server.sh(`rm -f '${file}' ${FOLDER}/releases/*/written`);
     project.write({ 'index.js': writing(code) });
     assert.doesNotMatch(await project.succeeds([]), /at a time|began to keep/, code);
     project.write({ 'index.js': plainApp('only reads') });
     assert.match(await project.succeeds([]), noticed, code);
-    if (code.includes('Worker')) assert.match(await project.succeeds([]), noticed, 'It has not written since.');
-    server.sh(`rm '${file}' ${FOLDER}/releases/*/written`);
   }
+  assert.match(await project.succeeds([]), noticed, 'It has not written since.');
 });
 
 test('a first write that falls into the switch brings a warning', needsServer(), async (t) => {
